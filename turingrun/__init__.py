@@ -1,0 +1,1 @@
+"""Batch experiments on reaction-diffusion systems."""

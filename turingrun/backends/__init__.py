@@ -1,0 +1,1 @@
+"""Methods that advance fields in time, and do nothing else."""

@@ -1,0 +1,1 @@
+"""The commands. This package alone prints, and maps errors to exit codes."""

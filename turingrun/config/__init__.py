@@ -1,0 +1,1 @@
+"""YAML to a validated config, and that to a plan of runs."""

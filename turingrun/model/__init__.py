@@ -1,0 +1,1 @@
+"""Expressions, the symbolic model, and the kernel source generated from it."""

@@ -1,0 +1,1 @@
+"""Spectra, morphology and dynamics of arrays. Knows no model and no backend."""

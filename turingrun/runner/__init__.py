@@ -1,0 +1,1 @@
+"""Executes a plan: the time loop, workers, resuming, shards and SLURM."""

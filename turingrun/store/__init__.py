@@ -1,0 +1,1 @@
+"""The HDF5 layout: part files, merging and reading."""

@@ -1,0 +1,1 @@
+"""Steady states, dispersion, thresholds, amplitude equations and free energy."""
