@@ -1,0 +1,195 @@
+"""What a backend is given, what it declares, and what the time loop asks of it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Literal, Protocol
+
+import numpy as np
+
+from turingrun.grid import Grid
+from turingrun.model.evaluate import Values, evaluate_all, stacked
+from turingrun.model.expression import SPACE, TIME
+from turingrun.model.kernel_form import KernelForm
+
+
+class Feature(Enum):
+    """Something that a run may need and a backend may lack. The value is its name in messages and the manual."""
+
+    WELL_MIXED = "the well-mixed ODE"
+    FIXED_WALLS = "fixed-value walls"
+    MIXED_WALLS = "different walls per axis"
+    MASK = "a mask"
+    UNEQUAL_SPACING = "cells that are not square"
+    IMMOBILE_SPECIES = "species that do not diffuse"
+    CROSS_DIFFUSION = "cross-diffusion"
+    VARYING_REACTIONS = "reactions that vary in space or time"
+    VARIABLE_DIFFUSION = "diffusion that varies in space, in time or with the species"
+    ISOTROPIC_STENCIL = "the isotropic stencil"
+    SUBDIFFUSION = "subdiffusion"
+    FLOAT32 = "float32"
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One run's equations and grid, in physical units. Making one allocates nothing of the grid's size."""
+
+    form: KernelForm
+    parameters: Mapping[str, float]
+    """The user's constant parameters, from which the form's constants follow."""
+    grid: Grid
+    precision: Literal["float64", "float32"] = "float64"
+    stencil: Literal["plain", "isotropic"] = "plain"
+    exponents: tuple[float, ...] = ()
+    """Of subdiffusion, for each species; empty for ordinary diffusion."""
+    steady_state: tuple[float, ...] | None = None
+    wavenumbers: tuple[float, ...] = (0.0,)
+    """Those whose linear growth about the steady state decides the outcome: 0 and the dispersion curve's peak."""
+    threads: int = 1
+    """How many cores a stepper may use. No bit of the result may depend on it."""
+
+    @property
+    def species(self) -> int:
+        return len(self.form.model.species)
+
+    @cached_property
+    def constants(self) -> np.ndarray:
+        """c0, c1, ... in float64."""
+        return stacked(self.form.constants, self.parameters, ())
+
+    @cached_property
+    def maps(self) -> np.ndarray:
+        """m0, m1, ... in float64, as (map, x, ...)."""
+        position = {**dict.fromkeys(SPACE, 0.0), **dict(zip(SPACE, self.grid.coordinates(), strict=False))}
+        return stacked(self.form.maps, {**self._named_constants, **position}, self.grid.shape)
+
+    @cached_property
+    def _named_constants(self) -> dict[str, float]:
+        return {f"c{i}": float(value) for i, value in enumerate(self.constants)}
+
+    def values(self, time: float = 0.0) -> Values:
+        """Every name in `form.model` but the species. Only the maps are arrays."""
+        signals = evaluate_all(self.form.signals, {**self._named_constants, TIME: time})
+        return {
+            **self._named_constants,
+            **{f"m{i}": values for i, values in enumerate(self.maps)},
+            **{f"s{i}": float(value) for i, value in enumerate(signals)},
+        }
+
+    @cached_property
+    def diffusion(self) -> np.ndarray:
+        """The diffusion matrix, where it is constant."""
+        return self.form.model.diffusion_at(np.zeros(self.species), self._named_constants)
+
+    @cached_property
+    def needs(self) -> frozenset[Feature]:
+        grid, form = self.grid, self.form
+        spatial, variable = grid.ndim > 0, form.variable_diffusion
+        needed = {
+            Feature.WELL_MIXED: not spatial,
+            Feature.FIXED_WALLS: any(wall.kind == "fixed" for wall in grid.walls),
+            Feature.MIXED_WALLS: len(set(grid.walls)) > 1,
+            Feature.MASK: grid.mask is not None,
+            Feature.UNEQUAL_SPACING: spatial and max(grid.spacing) > min(grid.spacing) * (1 + 1e-9),
+            Feature.IMMOBILE_SPECIES: spatial and not variable and not self.diffusion.any(axis=1).all(),
+            Feature.CROSS_DIFFUSION: spatial and form.model.cross_diffusion,
+            Feature.VARYING_REACTIONS: any(n[0] in "ms" for rate in form.model.reactions for n in rate.names),
+            Feature.VARIABLE_DIFFUSION: spatial and variable,
+            Feature.ISOTROPIC_STENCIL: grid.ndim > 1 and self.stencil == "isotropic",
+            Feature.SUBDIFFUSION: spatial and any(exponent < 1 for exponent in self.exponents),
+            Feature.FLOAT32: self.precision == "float32",
+        }
+        return frozenset(feature for feature, wanted in needed.items() if wanted)
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """How fast things happen in the present fields, as the worst case over the cells."""
+
+    stiffness: float
+    """The largest |eigenvalue| of the reactions' Jacobian. It limits the stability of explicit steps."""
+    swing: float
+    """The largest growth rate or frequency, of those eigenvalues or of forcing in time. It limits accuracy."""
+    diffusivity: float
+    """The largest |eigenvalue| of the diffusion matrix."""
+    jacobian: np.ndarray
+    """Of the reactions at the steady state, or at the mean of the fields if there is none; (i, j)."""
+    diffusion: np.ndarray
+    """The diffusion matrix at the same state."""
+
+
+class Stepper(Protocol):
+    """Fields on their way through time, with a fixed step.
+
+    The bits after n steps do not depend on how they are split between calls of `advance`, on calls of
+    `fields`, or on a pass through `state` and `restore`. A blow-up, or an implicit step that does not
+    converge, shows as non-finite fields that stay so; it never raises and never hangs.
+    """
+
+    def advance(self, first: int, steps: int) -> None:
+        """Take the steps first, first + 1, ...; step n starts at the time origin + n dt."""
+
+    def fields(self) -> np.ndarray:
+        """A new array (species, x, ...) in the run's precision. Cells outside a mask hold finite values."""
+
+    def add(self, increment: np.ndarray) -> None:
+        """Add to the fields, unfiltered. The time loop adds noise this way."""
+
+    def state(self) -> dict[str, np.ndarray]:
+        """All that `restore` needs to carry on."""
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        """Take over the state of a stepper with the same problem, step and origin."""
+
+
+def _no_details(problem: Problem, dt: float) -> Mapping[str, float | list[float]]:
+    return {}
+
+
+def _no_cautions(problem: Problem, rates: Rates, dt: float) -> Mapping[str, str]:
+    return {}
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """One method of a backend. Only `start` may import numba or compile."""
+
+    name: str
+    order: float
+    """Of convergence in dt."""
+    summary: str
+    start: Callable[[Problem, np.ndarray, float, float], Stepper]
+    """(problem, fields, dt, origin): a stepper whose step 0 starts from these fields at the time `origin`."""
+    stable_step: Callable[[Problem, Rates], float]
+    """An explicit dt above this is refused, so it must not be cautious. It may be infinite."""
+    auto_step: Callable[[Problem, Rates], float]
+    """The largest step that is stable with a margin and gives the right physics. It may be infinite."""
+    cost: Callable[[Problem], float]
+    """Seconds per step on a typical core, from a formula and never from a timing."""
+    memory: Callable[[Problem], int]
+    """Bytes that a stepper needs at its peak."""
+    details: Callable[[Problem, float], Mapping[str, float | list[float]]] = _no_details
+    """(problem, dt): further attributes for the run's group, such as relaxation times."""
+    cautions: Callable[[Problem, Rates, float], Mapping[str, str]] = _no_cautions
+    """(problem, rates, dt): a sentence for each warning code that this step deserves."""
+    remembers: bool = False
+    """Whether a step depends on the whole past, so that dt cannot change during a run."""
+    memory_per_step: Callable[[Problem], int] = lambda problem: 0
+    """Further bytes for each step of the run."""
+
+
+def _no_objection(problem: Problem) -> str | None:
+    return None
+
+
+@dataclass(frozen=True)
+class Backend:
+    name: str
+    summary: str
+    features: frozenset[Feature]
+    schemes: tuple[Scheme, ...]
+    default: Callable[[Problem], str]
+    """The name of the scheme to use when the config names none."""
+    objection: Callable[[Problem], str | None] = _no_objection
+    """A combination of features that it cannot do although it has each, as a noun phrase."""
