@@ -37,9 +37,7 @@ class Grid:
     """True where the medium is. Its edges are no-flux, and values outside it mean nothing."""
 
     @classmethod
-    def box(
-        cls, shape: tuple[int, ...], size: tuple[float, ...] | None = None, wall: Wall = PERIODIC
-    ) -> "Grid":
+    def box(cls, shape: tuple[int, ...], size: tuple[float, ...] | None = None, wall: Wall = PERIODIC) -> "Grid":
         """A box with one kind of wall all round, and cells of side 1 unless a size is given."""
         return cls(tuple(shape), tuple(map(float, shape if size is None else size)), (wall,) * len(shape))
 

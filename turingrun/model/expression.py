@@ -121,9 +121,7 @@ def substitute(expr: Expr, replacements: Mapping[str, Expr]) -> Expr:
     return expr if expr.names.isdisjoint(replacements) else fold([expr], combine)[0]
 
 
-def extract(
-    roots: Iterable[Expr], wanted: Callable[[Expr], bool], stand_in: Callable[[Expr], Expr]
-) -> list[Expr]:
+def extract(roots: Iterable[Expr], wanted: Callable[[Expr], bool], stand_in: Callable[[Expr], Expr]) -> list[Expr]:
     """Replace each largest subtree that is `wanted` by its stand-in."""
     roots = list(roots)
     done: dict[Expr, Expr] = {}
@@ -164,9 +162,7 @@ def text(expr: Expr) -> str:
             return spelled if binding >= least else f"({spelled})"
 
         if sum(len(spelled) for spelled, _ in args) > limits.EXPRESSION_TERMS:
-            raise InputError(
-                f"an expression expands past the limit of {limits.EXPRESSION_TERMS:,} characters"
-            )
+            raise InputError(f"an expression expands past the limit of {limits.EXPRESSION_TERMS:,} characters")
         binding = BINDING.get(node.op, _ATOM)
         if node.op == "number":
             return repr(node.value).removesuffix(".0"), BINDING["neg"] if node.value < 0 else _ATOM

@@ -25,9 +25,7 @@ class KernelForm:
     @property
     def variable_diffusion(self) -> bool:
         """Whether a diffusion coefficient depends on the species, on position or on time."""
-        return any(
-            not label.startswith("c") for row in self.model.diffusion for d in row for label in d.names
-        )
+        return any(not label.startswith("c") for row in self.model.diffusion for d in row for label in d.names)
 
 
 def kernel_form(model: Model, varying: Mapping[str, Expr] | None = None) -> KernelForm:
@@ -57,7 +55,5 @@ def kernel_form(model: Model, varying: Mapping[str, Expr] | None = None) -> Kern
     def final(group: list[Expr]) -> list[Expr]:
         return [substitute(e, {n: name(n[1:]) for n in e.names if n[0] == "0"}) for e in group]
 
-    renamed = Model(tuple(f"u{i}" for i in range(count)), (), (), model.activator).with_expressions(
-        final(exprs)
-    )
+    renamed = Model(tuple(f"u{i}" for i in range(count)), (), (), model.activator).with_expressions(final(exprs))
     return KernelForm(renamed, tuple(constants), tuple(final(maps)), tuple(final(signals)))

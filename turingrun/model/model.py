@@ -36,13 +36,9 @@ class Model:
         activator: int = 0,
     ) -> "Model":
         """Parse a model without checking its names: whatever is no species is a parameter."""
-        rows = {
-            row: entry if isinstance(entry, Mapping) else {row: entry} for row, entry in diffusion.items()
-        }
+        rows = {row: entry if isinstance(entry, Mapping) else {row: entry} for row, entry in diffusion.items()}
         matrix = tuple(tuple(parse(str(rows.get(i, {}).get(j, 0))) for j in reactions) for i in reactions)
-        return cls(
-            tuple(reactions), tuple(parse(str(rate)) for rate in reactions.values()), matrix, activator
-        )
+        return cls(tuple(reactions), tuple(parse(str(rate)) for rate in reactions.values()), matrix, activator)
 
     @cached_property
     def expressions(self) -> tuple[Expr, ...]:
@@ -100,7 +96,5 @@ class Model:
                 for other, d in zip(self.species, row, strict=True)
                 if d is not ZERO
             ]
-            lines.append(
-                f"d{species}/dt = {text(rate)}" + (f" + div({' + '.join(fluxes)})" if fluxes else "")
-            )
+            lines.append(f"d{species}/dt = {text(rate)}" + (f" + div({' + '.join(fluxes)})" if fluxes else ""))
         return "\n".join(lines)

@@ -68,9 +68,7 @@ def checked_name(label: str) -> str:
 def parse(source: str) -> Expr:
     """Parse an expression. Names are left as they are typed; the caller knows which ones exist."""
     if len(source) > limits.EXPRESSION_LENGTH:
-        raise InputError(
-            f"the expression is longer than the limit of {limits.EXPRESSION_LENGTH:,} characters"
-        )
+        raise InputError(f"the expression is longer than the limit of {limits.EXPRESSION_LENGTH:,} characters")
     parser = _Parser(plain(source))
     expr = parser.expression(0)
     if parser.kind != "end":
@@ -99,17 +97,13 @@ class _Parser:
         return previous
 
     def fail(self, problem: str) -> NoReturn:
-        shown = (
-            self.source if len(self.source) <= 80 else f"...{self.source[max(0, self.column - 40) :][:70]}..."
-        )
+        shown = self.source if len(self.source) <= 80 else f"...{self.source[max(0, self.column - 40) :][:70]}..."
         raise InputError(f"cannot read {shown!r}: {problem}")
 
     def unexpected(self) -> NoReturn:
         if self.kind == "end":
             self.fail("it ends too early; complete it" if self.source else "it is empty; write a value")
-        cure = (
-            "write * for a product" if self.kind in ("name", "number") or self.token == "(" else "remove it"
-        )
+        cure = "write * for a product" if self.kind in ("name", "number") or self.token == "(" else "remove it"
         cure = {"=": "write == to compare", ",": "write decimals with a point"}.get(self.token, cure)
         self.fail(f"unexpected {self.token[:30]!r} at column {self.column + 1}; {cure}")
 
