@@ -1,0 +1,92 @@
+"""Fit an ideal structure to the Bragg peaks of a field: first its lattice, then its origin."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from turingrun.patterns.structures.forms import Form
+from turingrun.patterns.structures.fourier import Spectrum
+
+WEAKEST = 0.2  # the least amplitude of a main reflection, against the strongest peak
+ORIGINS = 2 * np.pi * np.array(list(itertools.product(range(4), repeat=3)))
+
+
+@dataclass(frozen=True, eq=False)
+class CrystalFit:
+    """The field is near sum_h amplitudes[shell] phase_factor exp(i h . (axes @ angles + origin)), h over +-Miller."""
+
+    axes: np.ndarray
+    """The box's indices of the reflections 100, 010 and 001, in rows."""
+    origin: np.ndarray
+    amplitudes: np.ndarray
+    """Of each shell, real and signed."""
+    variance: float
+    """Of the fitted series."""
+    strain: float
+    balance: float
+    """The weakest reflection of the first shell over the strongest, in amplitude."""
+    phase_error: float
+    """The root mean square over the reflections, weighted by intensity, in degrees."""
+
+
+def find_lattice(form: Form, spectrum: Spectrum, peaks: np.ndarray, max_strain: float) -> np.ndarray | None:
+    """The linear map from Miller indices to the box's that puts the form's reflections on the most power.
+
+    Three main reflections fix the map, so try them on every triple of peaks. Symmetry makes the main reflections
+    alike, so the first need only be tried on the very strongest.
+    """
+    miller, shell = form.reflections.miller, form.reflections.shell
+    signed = np.concatenate([peaks, -peaks])
+    triples = signed[np.indices((min(3, len(peaks)), len(signed), len(signed))).reshape(3, -1).T]
+    axes = np.linalg.inv(miller[_anchors(form)]) @ triples
+    axes = axes[form.strain(spectrum.vectors(axes)) <= max_strain]
+    axes = axes[np.abs(np.linalg.det(axes)) > 1e-6]
+    floor = WEAKEST * np.abs(spectrum.at(peaks[0]))
+    for reflection in miller[shell == 0]:
+        axes = axes[np.abs(spectrum.at(reflection @ axes)) >= floor]
+        if not len(axes):
+            return None
+    members = shell[:, None] == np.arange(len(form.shells))
+    power = ((np.abs(spectrum.at(miller @ axes)) @ members) ** 2 / members.sum(axis=0)).sum(axis=-1)
+    return axes[np.argmax(power / power.max() - 1e-3 * form.strain(spectrum.vectors(axes)))]
+
+
+def fit_crystal(form: Form, values: np.ndarray, axes: np.ndarray, strain: float) -> CrystalFit:
+    """Choose the origin and the shells' amplitudes that best match the coefficients of the form's reflections.
+
+    A shift changes the phase of reflection h by h . origin, so three phases give the origin, up to whole turns and
+    the field's sign. What is left in the others is the error in the structure invariants.
+    """
+    miller, shell, anchors = form.reflections.miller, form.reflections.shell, _anchors(form)
+    relative = values / form.reflections.phase_factor
+    members = shell[:, None] == np.arange(len(form.shells))
+    counts = members.sum(axis=0)
+    turns = np.angle(relative[anchors]) + np.concatenate([ORIGINS, ORIGINS + np.pi])
+    origins = turns @ np.linalg.inv(miller[anchors]).T
+    refine = np.linalg.pinv(miller * np.abs(values)[:, None]) * np.abs(values)
+    for _ in range(3):
+        centred = relative * np.exp(-1j * origins @ miller.T)
+        amplitudes = centred.real @ members / counts
+        errors = np.angle(centred * np.where(amplitudes < 0, -1, 1)[:, shell])
+        origins = origins + errors @ refine.T
+    variances = 2 * amplitudes**2 @ counts
+    best = np.argmax(variances)
+    main = np.abs(values[shell == 0])
+    error = np.degrees(np.sqrt(np.average(errors[best] ** 2, weights=np.abs(values) ** 2)))
+    return CrystalFit(
+        axes,
+        origins[best],
+        amplitudes[best],
+        float(variances[best]),
+        strain,
+        float(main.min() / main.max()),
+        float(error),
+    )
+
+
+def _anchors(form: Form) -> list[int]:
+    """Three independent reflections of the first shell."""
+    miller = form.reflections.miller
+    triples = itertools.combinations(range(np.count_nonzero(form.reflections.shell == 0)), 3)
+    return next(list(triple) for triple in triples if abs(np.linalg.det(miller[list(triple)])) > 0.5)

@@ -1,0 +1,60 @@
+"""The Euler characteristic and connected components of the two phases that the mean level divides."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from turingrun.grid import Grid
+
+
+@dataclass(frozen=True)
+class Topology:
+    """Of the whole box. Cells are joined through their faces, and across periodic walls."""
+
+    euler_characteristic: int
+    """Of the minority phase: components - loops + cavities. In a periodic box its surface has twice this."""
+    minority_components: int
+    majority_components: int
+    volume_fraction: float
+    """The share of the medium that the minority phase fills."""
+
+
+def topology(field: np.ndarray, grid: Grid) -> Topology:
+    """Cut a field at its mean over the medium. Where the two phases are equal, the high one is the minority."""
+    medium = np.True_ if grid.mask is None else grid.mask
+    above = field > np.mean(field, where=medium, dtype=np.float64)
+    minority, majority = sorted((above & medium, ~above & medium), key=np.count_nonzero)
+    few, many = np.count_nonzero(minority), np.count_nonzero(majority)
+    return Topology(
+        euler_characteristic(minority, grid.periodic),
+        count_components(minority, grid.periodic),
+        count_components(majority, grid.periodic),
+        float(few / (few + many)),
+    )
+
+
+def euler_characteristic(phase: np.ndarray, periodic: tuple[bool, ...], axis: int = 0) -> int:
+    """Cells - adjacent pairs + squares of four - cubes of eight that lie wholly in a phase.
+
+    The alternating sum factors over the axes: on each, it is that of the cells less that of the pairs along it.
+    """
+    if axis == phase.ndim:
+        return int(np.count_nonzero(phase))
+    pairs = phase & np.roll(phase, -1, axis)
+    if not periodic[axis]:
+        np.moveaxis(pairs, axis, 0)[-1] = False
+    return euler_characteristic(phase, periodic, axis + 1) - euler_characteristic(pairs, periodic, axis + 1)
+
+
+def count_components(phase: np.ndarray, periodic: tuple[bool, ...]) -> int:
+    """Label the pieces within the box, then join those that meet across periodic walls."""
+    from scipy import ndimage, sparse
+
+    pieces, count = ndimage.label(phase)
+    seams = [pieces.take([0, -1], axis).swapaxes(0, axis).reshape(2, -1) for axis in np.flatnonzero(periodic)]
+    if not seams:
+        return int(count)
+    joins = np.concatenate(seams, axis=1)
+    joins = joins[:, joins.all(axis=0)]
+    graph = sparse.coo_array((np.ones(joins.shape[1], bool), tuple(joins)), shape=(count + 1, count + 1))
+    return int(sparse.csgraph.connected_components(graph, directed=False, return_labels=False)) - 1
