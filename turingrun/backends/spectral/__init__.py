@@ -1,0 +1,1 @@
+"""The pseudo-spectral backend: exact diffusion in a basis of sines and cosines, reactions in the cells."""
