@@ -1,0 +1,64 @@
+"""The name of a single field, in any dimension."""
+
+import math
+
+import numpy as np
+
+from turingrun.errors import InputError
+from turingrun.grid import Grid
+from turingrun.patterns.deviation import deviation, is_flat, skewness_and_kurtosis
+from turingrun.patterns.label import Label
+from turingrun.patterns.line import label_line
+from turingrun.patterns.plane import label_plane
+from turingrun.patterns.resolution import correlations, is_noise, unresolved_share
+from turingrun.patterns.spectra import peak_wavenumber
+
+SHORTEST_WAVE = 3.5
+"""In cells. A shorter wave belongs to the grid rather than to the equations."""
+
+
+def label_field(field: np.ndarray, grid: Grid) -> Label:
+    """Name a field from its shape alone, whatever its offset and scale.
+
+    Noise, and structure at the scale of the cells, are `disordered`, with the evidence `grid_scale` set to 1.
+    """
+    field = np.asarray(field)
+    if not np.isfinite(grid.inside(field)).all():
+        raise InputError("the field holds NaN or infinite values, so it has no pattern; give a field of finite numbers")
+    if grid.ndim == 0 or is_flat(field, grid):
+        return Label("uniform", 1.0, {"spot_count": 0.0})
+    field, grid = _without_single_cell_axes(field, grid)
+    wavenumber = peak_wavenumber(field, grid)
+    shared = {"wavenumber": wavenumber, "unresolved_share": unresolved_share(field, grid)}
+    if _is_grid_scale(field, grid, wavenumber, shared["unresolved_share"]):
+        return Label("disordered", 1.0, {**shared, "grid_scale": 1.0})
+    if grid.ndim == 3:
+        from turingrun.patterns.structures.classify import label_structure
+
+        label = label_structure(field, grid)
+    else:
+        label = (label_line if grid.ndim == 1 else label_plane)(deviation(field, grid).astype(float), grid, wavenumber)
+    return Label(label.pattern, label.score, {**shared, **label.evidence})
+
+
+def _without_single_cell_axes(field: np.ndarray, grid: Grid) -> tuple[np.ndarray, Grid]:
+    kept = [axis for axis, count in enumerate(grid.shape) if count > 1]
+    shape = tuple(grid.shape[axis] for axis in kept)
+    mask = None if grid.mask is None else grid.mask.reshape(shape)
+    size, walls = tuple(grid.size[axis] for axis in kept), tuple(grid.walls[axis] for axis in kept)
+    return field.reshape(shape), Grid(shape, size, walls, mask)
+
+
+def _is_grid_scale(field: np.ndarray, grid: Grid, wavenumber: float, unresolved: float) -> bool:
+    """Whether the field is noise, a checkerboard, or cells that have come loose from their neighbours.
+
+    Spikes far apart on a line keep their name however thin they are: their number and places are still the model's.
+    """
+    if unresolved < 0.02:
+        return False
+    values = deviation(field, grid)
+    if grid.ndim == 1 and abs(skewness_and_kurtosis(grid.inside(values))[0]) > 2:
+        return False
+    if wavenumber * min(grid.spacing) > 2 * math.pi / SHORTEST_WAVE:
+        return True
+    return min(correlations(values, grid, 1), default=0.0) < -0.25 or (unresolved > 0.2) or is_noise(values, grid)

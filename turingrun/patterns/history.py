@@ -1,0 +1,139 @@
+"""What a run did: the time loop feeds a `History`, which says when to stop and what to call the outcome."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from turingrun.grid import Grid
+from turingrun.patterns.classify import label_field
+from turingrun.patterns.dynamics import Dynamics, judge_dynamics
+from turingrun.patterns.label import Label
+from turingrun.patterns.ledger import HIGH, LOW, MEAN, Ledger, Setting
+from turingrun.patterns.motion import IN_STEP, judge_motion, unevenness
+from turingrun.patterns.probes import Probes
+from turingrun.patterns.recurrence import Series
+from turingrun.patterns.transients import is_budding, is_dying, is_fluctuation, is_negligible
+
+CAUTIONS = {
+    "not_settled": "the run was still changing at its end, so its labels may not be final; raise time.end",
+    "grid_artefact": "the field varies from cell to cell, which is the grid's doing and no pattern; "
+    "raise domain.shape or lower time.dt",
+    "round_off": "round-off froze a perturbation that should grow; use solver.precision: float64 or a larger start",
+}
+UNIFORM = Label("uniform", 1.0, {"spot_count": 0.0})
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    label: Label
+    dynamics: str
+    period: float
+    motion: str
+    cautions: Mapping[str, str]
+
+
+class History:
+    """Samples of a run, in bounded memory: one copy of the fields, and the time series of a hundred cells.
+
+    `swing` estimates the model's fastest growth rate or frequency, and may be 0. `box_growth` is the linear growth
+    rate of the box's fastest mode about the steady state `reference`, or NaN. Noise is added until `noisy_until`.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        activator: int,
+        end: float,
+        swing: float = 0.0,
+        box_growth: float = math.nan,
+        reference: tuple[float, ...] | None = None,
+        precision: DTypeLike = "float64",
+        noisy_until: float = 0.0,
+    ) -> None:
+        rounding = float(np.finfo(np.dtype(precision)).eps)
+        swing = swing if math.isfinite(swing) else 0.0
+        self._setting = Setting(grid, activator, end, swing, box_growth, reference, rounding, noisy_until)
+        self._ledger = Ledger(self._setting)
+        self._probes = Probes(self._setting)
+        self._asked = 0.0
+        self._now = -math.inf
+
+    def next_time(self) -> float:
+        """When the next sample is wanted. Give it at the nearest step, but at least one step on."""
+        return self._asked
+
+    def record(self, time: float, fields: np.ndarray) -> None:
+        """Take the fields (species, x, ...) at the time that was asked for, or at the end."""
+        if time <= self._now:
+            return
+        ledger, probes, end = self._ledger, self._probes, self._setting.end
+        self._now = time
+        reached = math.inf if time >= end * (1 - 1e-12) else max(time, self._asked)
+        if reached >= probes.due and ledger.times:
+            if not len(probes.cells):
+                activator = self._setting.activator
+                probes.choose_cells(np.abs(self._setting.grid.inside(fields[activator]) - ledger.latest[activator]))
+            probes.record(time, fields)
+        if not ledger.times or reached >= ledger.due() - (0.3 * end / 48 if probes.times else 0):
+            ledger.record(time, fields)
+        self._asked = min(probes.due if probes.times else min(probes.due, ledger.due()), end)
+
+    def is_steady(self) -> bool:
+        """Whether the run may stop now, because going on to its end would change nothing."""
+        return self._ledger.is_steady()
+
+    def state(self) -> dict[str, np.ndarray]:
+        """Arrays from which `restore` continues to the same bits."""
+        return {"clock": np.array([self._asked, self._now]), **self._ledger.state(), **self._probes.state()}
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        self._asked, self._now = state["clock"].tolist()
+        self._ledger.restore(dict(state))
+        self._probes.restore(dict(state))
+
+    def behaviour(self, fields: np.ndarray) -> Behaviour:
+        """Judge the run, given the fields that were recorded last."""
+        setting, ledger, probes = self._setting, self._ledger, self._probes
+        if ledger.times[-1] < self._now:
+            ledger.record(self._now, fields)
+        field = np.asarray(fields[setting.activator])
+        series = Series(np.array(probes.times), np.array(probes.samples)) if len(probes.times) > 7 else None
+        flat = is_negligible(ledger, field)
+        budding = not ledger.is_steady() and is_budding(ledger)
+        faded = flat or is_dying(ledger) or is_fluctuation(ledger, field)
+        dynamics = judge_dynamics(ledger, series, probes.scouted, faded)
+        motion = ""
+        if series is not None:
+            motion = self._motion(series, dynamics, fields, faded)
+        if motion not in ("", "uniform") and dynamics.name != "evolving":
+            faded, budding = False, False
+        stalled = ledger.is_stalled()
+        if budding:
+            dynamics = Dynamics("evolving") if dynamics.name == "steady" else dynamics
+        if budding or stalled:
+            last = ledger.entries[-1][:, setting.activator]
+            slight = faded or motion == "uniform" or last[HIGH] - last[LOW] < 0.02 * abs(last[MEAN])
+            label = Label("uniform" if slight else "disordered", 0.0)
+        else:
+            label = UNIFORM if faded or motion == "uniform" else label_field(field, setting.grid)
+        raised = {
+            "not_settled": budding or dynamics.name == "evolving",
+            "grid_artefact": "grid_scale" in label.evidence,
+            "round_off": stalled,
+        }
+        cautions = {code: CAUTIONS[code] for code, applies in raised.items() if applies}
+        return Behaviour(label, dynamics.name, dynamics.period, motion, cautions)
+
+    def _motion(self, series: Series, dynamics: Dynamics, fields: np.ndarray, faded: bool) -> str:
+        setting = self._setting
+        if dynamics.name == "steady" or (dynamics.name == "evolving" and math.isnan(dynamics.cycle)):
+            return ""
+        lately = series.duration / 3 if math.isnan(dynamics.cycle) else dynamics.cycle
+        if unevenness(series, lately) < IN_STEP:
+            return "uniform"
+        if faded and dynamics.name == "evolving":
+            return ""
+        return judge_motion(series, dynamics.cycle, fields, setting.grid, self._probes.cells, setting.activator)
