@@ -30,7 +30,7 @@ class Expr:
     """A node. Make one with `number`, `name` or `apply`, never directly.
 
     `op` is "number", "name", one of INFIX, ELEMENTARY or REDUCTIONS, or "neg", "not", "where", "min",
-    "max" (of two) or "random". Truth is 1 and falsehood 0.
+    "max" (of two) or "random", whose argument numbers the draw. Truth is 1 and falsehood 0.
     """
 
     op: str
@@ -168,6 +168,8 @@ def text(expr: Expr) -> str:
             return repr(node.value).removesuffix(".0"), BINDING["neg"] if node.value < 0 else _ATOM
         if node.op == "name":
             return node.name, _ATOM
+        if node.op == "random":
+            return "random()", _ATOM
         if node.op in ("neg", "not"):
             return ("-" if node.op == "neg" else "not ") + operand(0, binding), binding
         if node.op == "^":

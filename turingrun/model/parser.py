@@ -82,7 +82,7 @@ class _Parser:
     def __init__(self, source: str) -> None:
         self.source = source
         self.tokens = _TOKEN.finditer(source)
-        self.depth = 0
+        self.depth = self.draws = 0
         self.kind = self.token = ""
         self.column = 0
         self.advance()
@@ -174,4 +174,7 @@ class _Parser:
             return reduce(lambda a, b: apply(function, a, b), args)
         if len(args) != _ARGUMENTS.get(function, 2):
             self.fail(f"{function} takes {_ARGUMENTS.get(function, 2)} argument(s), not {len(args)}")
+        if function == "random":
+            self.draws += 1
+            return apply(function, number(self.draws))
         return apply(function, *args)
