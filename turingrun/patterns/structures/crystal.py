@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from turingrun.patterns.structures.forms import Form
-from turingrun.patterns.structures.fourier import Spectrum
+from turingrun.patterns.structures.fourier import Spectrum, periods
 
 WEAKEST = 0.2  # the least amplitude of a main reflection, against the strongest peak
+PLACES = 6  # per axis, at which a displacement is measured
 ORIGINS = 2 * np.pi * np.array(list(itertools.product(range(4), repeat=3)))
 
 
@@ -73,7 +74,7 @@ def fit_crystal(form: Form, values: np.ndarray, axes: np.ndarray, strain: float)
     variances = 2 * amplitudes**2 @ counts
     best = np.argmax(variances)
     main = np.abs(values[shell == 0])
-    error = np.degrees(np.sqrt(np.average(errors[best] ** 2, weights=np.abs(values) ** 2)))
+    error = np.degrees(np.sqrt(np.average(errors[best] ** 2, weights=np.abs(values * amplitudes[best, shell]))))
     return CrystalFit(
         axes,
         origins[best],
@@ -83,6 +84,28 @@ def fit_crystal(form: Form, values: np.ndarray, axes: np.ndarray, strain: float)
         float(main.min() / main.max()),
         float(error),
     )
+
+
+def unbend(form: Form, spectrum: Spectrum, axes: np.ndarray) -> tuple[np.ndarray, float]:
+    """The coefficients of the form's reflections with a slow displacement of the lattice undone, and its rms strain.
+
+    This is geometric phase analysis. The modes around reflection h make its envelope, whose phase at each place is
+    h . displacement. A box of one cell has no modes between the reflections, and nothing changes.
+    """
+    miller = form.reflections.miller
+    steps = np.array(list(itertools.product(range(-2, 3), repeat=3)))
+    neighbours = steps[steps.any(axis=1)] @ np.array(form.basis) @ axes
+    steps = steps[np.linalg.norm(steps, axis=1) < np.linalg.norm(neighbours, axis=1).min() / 2]
+    waves = np.exp(2j * np.pi * (np.indices((PLACES,) * 3).reshape(3, -1).T / PLACES) @ steps.T)  # (place, step)
+    envelopes = waves @ spectrum.at(miller @ axes + steps[:, None])  # (place, reflection)
+    values, shifts = spectrum.at(miller @ axes), np.zeros((PLACES**3, 3))
+    for _ in range(6):
+        errors = np.angle(envelopes * np.exp(-1j * shifts @ miller.T) * values.conj())
+        shifts += errors @ (np.linalg.pinv(miller * np.abs(values)[:, None]) * np.abs(values)).T
+        values = np.mean(envelopes * np.exp(-1j * shifts @ miller.T), axis=0)
+    moved = (shifts @ np.linalg.inv(spectrum.vectors(axes)).T).reshape(PLACES, PLACES, PLACES, 3)
+    slopes = [(np.roll(moved, 1, axis) - moved) * PLACES / side for axis, side in enumerate(periods(spectrum.grid))]
+    return values, float(np.sqrt(np.mean(np.square(slopes)) * 3))
 
 
 def _anchors(form: Form) -> list[int]:

@@ -8,12 +8,15 @@ import numpy as np
 
 from turingrun.patterns.label import Label
 from turingrun.patterns.structures import forms
-from turingrun.patterns.structures.crystal import CrystalFit, find_lattice, fit_crystal
+from turingrun.patterns.structures.crystal import CrystalFit, find_lattice, fit_crystal, unbend
 from turingrun.patterns.structures.fourier import period_cells
 from turingrun.patterns.structures.survey import Survey, margin
 
-MIN_MATCH = 0.7
+MIN_MATCH = 0.77
 MIN_BALANCE = 0.5
+MIN_BENT_CORE = 0.2  # the match from which a lattice may be a bent one
+MIN_BENT_MATCH = 0.85  # and the match that it needs once straightened, as that fit has more freedom
+MAX_BEND = 0.15
 NECK = 0.17  # halfway from spheres that just touch at the mean level to the 1/3 of cos x + cos y + cos z
 
 
@@ -27,19 +30,20 @@ class Rule:
     max_phase_error: float
     """In degrees. A form with few reflections has few phase invariants, so random phases come near it more easily."""
     min_second_shell: float = 0.0
-    """The least amplitude of the second shell against the first, where the first alone is another structure."""
-    max_second_shell: float = np.inf
+    """The least size of the second shell against the first, where the first alone is another structure."""
+    network_below: float = -np.inf
+    """The signed second shell below which spheres have merged into a network with no name here, such as I-WP."""
 
 
 RULES = (
-    Rule("schwarz_p", forms.SCHWARZ_P, 0.17, 10),
-    Rule("bcc", forms.BCC, 0.17, 10),
-    Rule("fcc", forms.FCC, 0.17, 7),
-    Rule("single_gyroid", forms.SINGLE_GYROID, 0.25, 10),
-    Rule("single_diamond", forms.SINGLE_DIAMOND, 0.2, 7),
+    Rule("simple_cubic", forms.SIMPLE_CUBIC, 0.17, 10),
+    Rule("bcc", forms.BCC, 0.17, 5, network_below=-0.75),
+    Rule("fcc", forms.FCC, 0.17, 4),
+    Rule("single_gyroid", forms.SINGLE_GYROID, 0.25, 5),
+    Rule("single_diamond", forms.SINGLE_DIAMOND, 0.2, 4),
     Rule("double_gyroid", forms.DOUBLE_GYROID, 0.25, 20),
-    Rule("double_diamond", forms.DOUBLE_DIAMOND, 0.25, 14, min_second_shell=0.2),
-    Rule("fddd", forms.FDDD, np.inf, 10, min_second_shell=0.2),
+    Rule("double_diamond", forms.DOUBLE_DIAMOND, 0.25, 12, min_second_shell=0.2),
+    Rule("fddd", forms.FDDD, np.inf, 8, min_second_shell=0.2),  # symmetry leaves the sides of its cell free
 )
 
 
@@ -47,15 +51,22 @@ def crystal_labels(field: np.ndarray, survey: Survey) -> Iterator[Label]:
     """A verdict on each form whose main reflections are all there. A negative score rejects it."""
     spectrum = survey.spectrum
     for rule in RULES:
-        axes = find_lattice(rule.form, spectrum, survey.peaks, rule.max_strain)
+        form = rule.form
+        axes = find_lattice(form, spectrum, survey.peaks, rule.max_strain)
         if axes is None:
             continue
-        indices = rule.form.reflections.miller @ axes
-        fit = fit_crystal(rule.form, spectrum.at(indices), axes, float(rule.form.strain(spectrum.vectors(axes))))
+        indices = form.reflections.miller @ axes
         lengths = spectrum.wavenumbers(indices)
-        band = max(1.3 * lengths[rule.form.reflections.shell == 0].max(), 1.02 * lengths.max())
-        label = _judge(rule, fit, fit.variance / survey.variance_below(band), fit.variance / survey.variance)
-        yield _spheres_or_network(label, _neck(field, survey, fit)) if rule.form is forms.SCHWARZ_P else label
+        band = survey.variance_below(max(1.3 * lengths[form.reflections.shell == 0].max(), 1.02 * lengths.max()))
+        strain = float(form.strain(spectrum.vectors(axes)))
+        fit = fit_crystal(form, spectrum.at(indices), axes, strain)
+        if MIN_BENT_CORE < fit.variance / band < MIN_BENT_MATCH:
+            values, bend = unbend(form, spectrum, axes)
+            straight = fit_crystal(form, values, axes, float(np.hypot(strain, bend)))
+            if straight.variance / band >= MIN_BENT_MATCH and bend <= MAX_BEND:
+                fit = straight
+        label = _judge(rule, fit, fit.variance / band, fit.variance / survey.variance)
+        yield _spheres_or_network(label, *_necks(field, survey, fit)) if form is forms.SIMPLE_CUBIC else label
 
 
 def _judge(rule: Rule, fit: CrystalFit, match: float, explained: float) -> Label:
@@ -69,20 +80,24 @@ def _judge(rule: Rule, fit: CrystalFit, match: float, explained: float) -> Label
     if np.isfinite(rule.max_strain):
         margins.append(margin(fit.strain, rule.max_strain, 0.03))
     if len(fit.amplitudes) > 1:
-        evidence["second_shell"] = float(abs(fit.amplitudes[1] / fit.amplitudes[0]))
-    if rule.min_second_shell:
-        margins.append(margin(evidence["second_shell"], rule.min_second_shell, 2 * rule.min_second_shell))
+        second = float(fit.amplitudes[1] / fit.amplitudes[0])
+        evidence["second_shell"] = abs(second)
+        if rule.min_second_shell:
+            margins.append(margin(abs(second), rule.min_second_shell, 2 * rule.min_second_shell))
+        if np.isfinite(rule.network_below):
+            margins.append(margin(second, rule.network_below, rule.network_below / 2))
     return Label(rule.pattern, min(margins), evidence)
 
 
-def _spheres_or_network(label: Label, neck: float) -> Label:
-    """Simple cubic spheres and the P surface have the same symmetry, and differ in whether the domains join."""
-    pattern, ideal = ("schwarz_p", 0.3) if neck > NECK else ("simple_cubic", 0.0)
-    return Label(pattern, min(label.score, margin(neck, NECK, ideal)), {**label.evidence, "neck": neck})
+def _spheres_or_network(label: Label, thin: float, thick: float) -> Label:
+    """Simple cubic spheres and the P surface have one symmetry. In the first, only one phase joins up its sites."""
+    pattern, ideal = ("schwarz_p", 0.3) if thin > NECK else ("simple_cubic", 0.0)
+    score = min(label.score, margin(thin, NECK, ideal), margin(thick, NECK, 0.3))
+    return Label(pattern, score, {**label.evidence, "neck": thin})
 
 
-def _neck(field: np.ndarray, survey: Survey, fit: CrystalFit) -> float:
-    """The height above the mean halfway between neighbouring sites, over that at the sites, in the thinner phase."""
+def _necks(field: np.ndarray, survey: Survey, fit: CrystalFit) -> list[float]:
+    """For each phase, thinner first: the height from the mean halfway between its sites, over that at the sites."""
     from scipy import ndimage
 
     grid = survey.spectrum.grid
@@ -92,10 +107,8 @@ def _neck(field: np.ndarray, survey: Survey, fit: CrystalFit) -> float:
     def height(points: np.ndarray) -> float:
         angles = ((points[:, None] + lattice).reshape(-1, 3) - fit.origin) @ np.linalg.inv(fit.axes).T
         places = (angles / (2 * np.pi) * cells - np.where(grid.periodic, 0, 0.5)) % cells
-        places = np.where(grid.periodic, places, np.clip(np.minimum(places, cells - 1 - places), 0, None))
+        places = np.where(grid.periodic, places, np.minimum(places, cells - 1 - places).clip(0, cells // 2 - 1))
         return float(ndimage.map_coordinates(field, places.T, np.float64, order=1, mode="grid-wrap").mean() - mean)
 
     sites = (np.zeros((1, 3)), np.full((1, 3), np.pi))
-    heights = [(height(site), height(site + np.pi * np.eye(3))) for site in sites]
-    centre, between = max(heights, key=lambda pair: abs(pair[0]))
-    return between / centre if centre else 0.0
+    return sorted(height(site + np.pi * np.eye(3)) / (height(site) or np.inf) for site in sites)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from turingrun.patterns.label import Label
-from turingrun.patterns.structures.survey import Survey, margin
+from turingrun.patterns.structures.survey import MAX_DEFECTS, Survey, margin
 
 MAX_AXIAL = 0.06
 MAX_ELONGATION = 2.0
@@ -12,23 +12,31 @@ LEVEL = 0.6  # standard deviations from the mean, at which a square lattice no l
 
 
 def cylinders_label(survey: Survey) -> Label:
-    """The wave vectors lie near a plane, and a cut across it shows round domains of one size, however packed."""
+    """The wave vectors lie near a plane, and cuts across it show round domains of one size, however packed."""
     shares, directions = survey.orientation
     score = margin(shares[2], MAX_AXIAL, 0.005)
     if score < 0:
         return Label("cylinders", score)
-    grid, along = survey.spectrum.grid, directions[2]
-    axis = int(np.argmax(np.abs(along)))
+    labels = [_rods(survey, survey.smooth > LEVEL, directions), _rods(survey, survey.smooth < -LEVEL, directions)]
+    best = max(labels, key=lambda label: label.score)
+    return Label("cylinders", min(score, best.score), best.evidence)
+
+
+def _rods(survey: Survey, phase: np.ndarray, directions: np.ndarray) -> Label:
+    """Judge one phase by its worst cut on the face of the box that the third direction crosses most steeply."""
+    grid = survey.spectrum.grid
+    axis = int(np.argmax(np.abs(directions[2])))
     others = [other for other in range(3) if other != axis]
-    section = survey.smooth.take(grid.shape[axis] // 2, axis)
-    section = np.pad(section, [(0, 0 if grid.periodic[other] else grid.shape[other]) for other in others], "symmetric")
+    mirror = [(0, 0 if grid.periodic[other] else grid.shape[other]) for other in others]
     steps = directions[:2, others] * np.array(grid.spacing)[others]  # from cells of the cut to the true cross-section
-    verdicts = []
-    for sign in (1, -1):
-        elongation, spread = _domain_shapes(sign * section > LEVEL, steps)
-        shape = min(margin(elongation, MAX_ELONGATION, 1.3), margin(spread, MAX_SIZE_SPREAD, 0.1))
-        verdicts.append(Label("cylinders", min(score, shape), {"elongation": elongation, "size_spread": spread}))
-    return max(verdicts, key=lambda label: label.score)
+    cuts = [np.pad(phase.take(grid.shape[axis] * sixth // 6, axis), mirror, "symmetric") for sixth in (1, 3, 5)]
+    elongation, spread = map(float, np.max([_domain_shapes(cut, steps) for cut in cuts], axis=0))
+    if not np.isfinite(elongation):
+        return Label("cylinders", -1.0)
+    defects = abs(survey.loops(phase)) / survey.wavelengths_cubed
+    margins = [margin(elongation, MAX_ELONGATION, 1.3), margin(spread, MAX_SIZE_SPREAD, 0.1)]
+    evidence = {"elongation": elongation, "size_spread": spread, "defect_density": defects}
+    return Label("cylinders", min(*margins, margin(defects, MAX_DEFECTS, 0)), evidence)
 
 
 def _domain_shapes(phase: np.ndarray, steps: np.ndarray) -> tuple[float, float]:

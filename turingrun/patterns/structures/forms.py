@@ -20,7 +20,7 @@ class Shell:
 
     function: Callable[..., np.ndarray]
     weight: float = 1.0
-    """The amplitude of each reflection in the ideal pattern, against those of the form's first shell."""
+    """The amplitude of each reflection in the ideal pattern, against the first shell's. 0 is for fitting alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ SIMPLE_CUBIC = Form((_100, Shell(_110.function, 0.5), Shell(_111.function, 0.25)
 BCC = Form((_110, Shell(_200.function, 0.15)), BODY_CENTRED, CUBE)
 FCC = Form((_111, Shell(_200.function, 0.65)), FACE_CENTRED, CUBE)
 SINGLE_GYROID = Form((_cyclic(lambda x, y, z: sin(x) * cos(y)),), BODY_CENTRED, CUBE)
-SINGLE_DIAMOND = Form((_DIAMOND,), FACE_CENTRED, CUBE)
+SINGLE_DIAMOND = Form((_DIAMOND, Shell(lambda x, y, z: _110.function(2 * x, 2 * y, 2 * z), 0.0)), FACE_CENTRED, CUBE)
 
 # The double networks are the squares of the single ones. That of the diamond repeats in half its cell.
 DOUBLE_GYROID = Form(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from turingrun.errors import InputError
 from turingrun.grid import Grid
 
 
@@ -44,12 +45,12 @@ class Spectrum:
         """Transform a field. Cells outside a mask count as the mean."""
         from scipy import fft
 
-        medium = True if grid.mask is None else grid.mask
-        mean = np.mean(field, where=medium, dtype=np.float64)
+        medium = field if grid.mask is None else field[grid.mask]
+        low, high = float(medium.min()), float(medium.max())
+        if not math.isfinite(high - low):
+            raise InputError("the field holds NaN or infinite values, so it has no spectrum; give a finite one")
+        mean, scale = medium.mean(dtype=np.float64) if high > low else low, high - low
         values = np.empty(field.shape, np.float32)
-        scale = 0.0
-        for extreme in (np.max, np.min):
-            scale = max(scale, abs(float(extreme(grid.inside(field) if grid.mask is not None else field)) - mean))
         for index, plane in enumerate(np.atleast_2d(field)):  # by planes, to need no copy in double precision
             np.atleast_2d(values)[index] = (plane - mean) / (scale or 1.0)
         if grid.mask is not None:
@@ -60,7 +61,7 @@ class Spectrum:
         if periodic:
             values = fft.rfftn(values, axes=periodic, norm="forward")
         values[(0,) * grid.ndim] = 0
-        return cls(grid, values, float(scale))
+        return cls(grid, values, scale)
 
     def vectors(self, indices: np.ndarray) -> np.ndarray:
         """The wave vectors of indices (..., axis)."""

@@ -51,14 +51,15 @@ def ideal_pattern(label: str, grid: Grid, wavelength: float | None = None) -> np
     indices = _fit(form, grid, 2 * np.pi / wavelength) if wavelength else _fewest_cells(form, grid)
     if indices is None:
         raise InputError(_misfit(label, form, grid, wavelength))
-    cells = period_cells(grid)
+    amplitudes, cells = _amplitudes(form), period_cells(grid)
+    indices, amplitudes = indices[amplitudes != 0], amplitudes[amplitudes != 0]
     if np.any(2 * np.abs(indices) >= cells) or np.any(MIN_CELLS_PER_WAVE * np.abs(indices[0]) > cells):
         needed = np.ceil(2 * MIN_CELLS_PER_WAVE * np.abs(indices).max(axis=0) * np.array(grid.shape) / cells)
         shape = np.maximum(needed, grid.shape).astype(int).tolist()
         raise InputError(f"the grid is too coarse for {label}; raise domain.shape to {shape} or lower domain.size")
     angles = cell_angles(grid)
     field = np.zeros(grid.shape)
-    for index, amplitude in zip(indices, _amplitudes(form), strict=True):
+    for index, amplitude in zip(indices, amplitudes, strict=True):
         field += abs(amplitude) * np.cos(sum(map(np.multiply, index, angles)) + np.angle(amplitude))
     medium = grid.inside(field)
     if medium.std() < 1e-9:

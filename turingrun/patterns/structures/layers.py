@@ -4,42 +4,69 @@ import numpy as np
 
 from turingrun.patterns.label import Label
 from turingrun.patterns.structures.fourier import cell_angles
-from turingrun.patterns.structures.survey import BAND, Survey, margin
-from turingrun.patterns.structures.topology import euler_characteristic
+from turingrun.patterns.structures.survey import BAND, MAX_DEFECTS, Survey, margin
 
 MIN_ALIGNMENT = 0.8
-MAX_DEFECTS = 0.05  # holes or necks per cubic wavelength
+FLAT = 0.99  # the alignment above which layers may differ in height and spacing
+MAX_KURTOSIS = 1.85
+MIN_LAYER_SHARE = 0.3
+MAX_BRIDGE_AREA = 0.01
+MIN_HOLE_AREA = 0.01
+MIN_ISOTROPY = 0.25  # within the layers; below it they are rows of cylinders with bridges
+FEW_HOLES = 3  # any smooth field may have so few, so they count only in a box with a centre of inversion
+MIN_INVERSION = 0.985
 
 
 def lamellae_label(survey: Survey) -> Label:
-    """Layers, flat or wavy: the wave vectors lie near one line, and the layers have next to no holes or necks."""
+    """Layers, flat or wavy: the wave vectors lie near one line, and the layers have next to no holes or necks.
+
+    A wave of even height has kurtosis 3/2 however it bends; two crossed waves have 9/4, and random ones 3.
+    """
     score = margin(survey.orientation[0][0], MIN_ALIGNMENT, 0.98)
     if score < 0:
         return Label("lamellae", score)
-    defects = abs(euler_characteristic(survey.smooth > 0, survey.spectrum.grid.periodic)) / survey.wavelengths_cubed
-    return Label("lamellae", min(score, margin(defects, MAX_DEFECTS, 0)), {"defect_density": defects})
+    kurtosis = float(np.mean(np.square(np.square(survey.spectrum.smoothed(BAND * survey.wavenumber)))))
+    defects = abs(survey.loops(survey.smooth > 0)) / survey.wavelengths_cubed
+    unbroken = max(margin(kurtosis, MAX_KURTOSIS, 1.55), margin(survey.orientation[0][0], FLAT, 0.999))
+    score = min(score, unbroken, margin(defects, MAX_DEFECTS, 0))
+    return Label("lamellae", score, {"kurtosis": kurtosis, "defect_density": defects})
 
 
 def perforated_label(survey: Survey) -> Label:
-    """Flat layers of one phase with a lattice of holes, between unbroken layers of the other."""
-    spectrum, normal = survey.spectrum, survey.peaks[0]
-    wave = spectrum.at(normal)
-    share = 2 * float(abs(wave)) ** 2 / survey.variance_below(BAND * survey.wavenumber)
-    score = margin(share, 0.25, 0.5)
+    """Flat layers of one phase with holes, however stacked, between unbroken layers of the other."""
+    wave = complex(survey.spectrum.at(survey.peaks[0]))
+    share = 2 * abs(wave) ** 2 / survey.variance_below(BAND * survey.wavenumber)
+    score = margin(share, MIN_LAYER_SHARE, 0.5)
     if score < 0:
         return Label("perforated_lamellae", score)
-    x, y, z = (
-        np.float32(index) * angle.astype(np.float32)
-        for index, angle in zip(normal, cell_angles(spectrum.grid), strict=True)
-    )
-    profile = np.cos(x + y + (z + np.float32(np.angle(wave))))
+    crests, troughs = _midplanes(survey, float(np.angle(wave)))
     high = survey.smooth > 0
-    crest, trough = profile > 0.9 * profile.max(), profile < 0.9 * profile.min()
-    (bridges, _), (holes, sign) = sorted([(float(np.mean(~high[crest])), True), (float(np.mean(high[trough])), False)])
-    density = -euler_characteristic(high == sign, spectrum.grid.periodic) / survey.wavelengths_cubed
-    score = min(score, margin(bridges, 0.02, 0), margin(holes, 0.01, 0.08), margin(density, MAX_DEFECTS, 0.25))
-    return Label(
-        "perforated_lamellae",
-        score,
-        {"layer_share": share, "hole_area": holes, "bridge_area": bridges, "hole_density": density},
-    )
+    in_crests, in_troughs = float(np.mean(~high[crests])), float(np.mean(high[troughs]))
+    bridge_area, hole_area = sorted([in_crests, in_troughs])
+    holes = survey.loops(high if in_crests > in_troughs else ~high)
+    density = holes / survey.wavelengths_cubed
+    margins = [margin(bridge_area, MAX_BRIDGE_AREA, 0), margin(hole_area, MIN_HOLE_AREA, 0.08)]
+    margins += [margin(density, 3 * MAX_DEFECTS, 0.3), margin(holes, 1.5, 4)]
+    _, longer, shorter = survey.orientation[0]
+    margins.append(margin(shorter / max(longer, 1e-9), MIN_ISOTROPY, 0.5))
+    if 0 < holes <= FEW_HOLES:
+        margins.append(margin(_inversion(survey), MIN_INVERSION, 1))
+    evidence = {"layer_share": share, "hole_area": hole_area, "bridge_area": bridge_area, "hole_density": density}
+    return Label("perforated_lamellae", min(score, *margins), evidence)
+
+
+def _inversion(survey: Survey) -> float:
+    """The correlation of the main peaks with their image through the best centre c: max of sum u_h^2 exp(2 i h . c)."""
+    squares = survey.spectrum.at(survey.peaks) ** 2
+    x, y, z = np.exp(1j * survey.peaks.T[:, :, None] * np.linspace(0, 2 * np.pi, 64, endpoint=False))
+    sums = np.einsum("h,hx,hy,hz->xyz", squares, x, y, z, optimize=True)
+    return float(sums.real.max() / np.abs(squares).sum())
+
+
+def _midplanes(survey: Survey, phase: float) -> tuple[np.ndarray, np.ndarray]:
+    """The cells on the crests of the strongest wave, and those in its troughs."""
+    angles = cell_angles(survey.spectrum.grid)
+    x, y, z = ((index * angle).astype(np.float32) for index, angle in zip(survey.peaks[0], angles, strict=True))
+    profile = x + y + (z + phase)
+    np.cos(profile, out=profile)
+    return profile >= 0.9 * profile.max(), profile <= 0.9 * profile.min()

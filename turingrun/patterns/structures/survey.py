@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from turingrun.patterns.structures.fourier import Spectrum
+from turingrun.patterns.structures.topology import euler_characteristic
 
 BAND = 1.5  # the main band reaches this multiple of the strongest peak's wavenumber
 SMOOTHING = 3.0  # and the shapes of domains are judged on wavenumbers up to this multiple
 PEAKS = 20
+MAX_DEFECTS = 0.05  # holes, necks or loose ends per cubic wavelength, in layers and cylinders
 
 
 def margin(value: float, limit: float, ideal: float) -> float:
@@ -63,6 +65,13 @@ class Survey:
     def smooth(self) -> np.ndarray:
         """The field without fine noise, with zero mean and unit variance."""
         return self.spectrum.smoothed(SMOOTHING * self.wavenumber)
+
+    def loops(self, phase: np.ndarray) -> float:
+        """Minus the Euler characteristic of a phase, per copy of the box in the endless pattern that mirrors it.
+
+        Endless layers and cylinders have none, each hole or neck adds one, and each loose piece takes one away.
+        """
+        return -euler_characteristic(phase, self.spectrum.grid.periodic, wall_share=0.5)
 
     @cached_property
     def wavelengths_cubed(self) -> float:

@@ -26,24 +26,30 @@ def topology(field: np.ndarray, grid: Grid) -> Topology:
     minority, majority = sorted((above & medium, ~above & medium), key=np.count_nonzero)
     few, many = np.count_nonzero(minority), np.count_nonzero(majority)
     return Topology(
-        euler_characteristic(minority, grid.periodic),
+        round(euler_characteristic(minority, grid.periodic)),
         count_components(minority, grid.periodic),
         count_components(majority, grid.periodic),
         float(few / (few + many)),
     )
 
 
-def euler_characteristic(phase: np.ndarray, periodic: tuple[bool, ...], axis: int = 0) -> int:
+def euler_characteristic(phase: np.ndarray, periodic: tuple[bool, ...], wall_share: float = 0, axis: int = 0) -> float:
     """Cells - adjacent pairs + squares of four - cubes of eight that lie wholly in a phase.
 
     The alternating sum factors over the axes: on each, it is that of the cells less that of the pairs along it.
+    `wall_share` is the weight of the pair that a cell at a wall makes with its mirror image.
     """
     if axis == phase.ndim:
         return int(np.count_nonzero(phase))
+
+    def rest(cells: np.ndarray) -> float:
+        return euler_characteristic(cells, periodic, wall_share, axis + 1)
+
     pairs = phase & np.roll(phase, -1, axis)
-    if not periodic[axis]:
-        np.moveaxis(pairs, axis, 0)[-1] = False
-    return euler_characteristic(phase, periodic, axis + 1) - euler_characteristic(pairs, periodic, axis + 1)
+    if periodic[axis]:
+        return rest(phase) - rest(pairs)
+    np.moveaxis(pairs, axis, 0)[-1] = False
+    return rest(phase) - rest(pairs) - wall_share * rest(phase.take([0, -1], axis))
 
 
 def count_components(phase: np.ndarray, periodic: tuple[bool, ...]) -> int:
