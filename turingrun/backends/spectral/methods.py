@@ -129,6 +129,19 @@ def _implicit_step(m: Arrays, r: list[np.ndarray], n: np.ndarray) -> np.ndarray:
     return r[0]
 
 
+def _recall(m: Arrays, r: list[np.ndarray], n: np.ndarray) -> np.ndarray:
+    return r[0]
+
+
+def _add(m: Arrays, r: list[np.ndarray], n: np.ndarray) -> np.ndarray:
+    r[0] = r[0] + n
+    return r[0]
+
+
+COMMON_STAGES = (_recall, _add)
+"""What every method needs between its steps. A kernel numbers these first, and then the method's own."""
+RECALL, ADD = range(2)
+
 ETDRK2 = Method(
     name="etdrk2",
     order=2,

@@ -1,93 +1,159 @@
-"""The spectral stepper."""
+"""The spectral stepper. Between steps its whole state is the modes, in the method's first register."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from turingrun.backends.interface import Problem
-from turingrun.backends.spectral.methods import Method
+from turingrun.backends.spectral import kernels
+from turingrun.backends.spectral.coefficients import ModeTable
+from turingrun.backends.spectral.layout import GEOMETRY, PLAN, ROW_BYTES, SKIP, SLABS, STRIPS, SWEEP, Layout
+from turingrun.backends.spectral.methods import ADD, COMMON_STAGES, RECALL, Method
 from turingrun.backends.spectral.splitting import Splitting
+from turingrun.backends.spectral.tables import ANALYSE, ANALYSE_FILTERED, SYNTHESISE, AxisTables, axis_tables
+from turingrun.backends.threads import run_slabs, slabs
+
+_RECALL = np.array([(STRIPS, SKIP, RECALL, SYNTHESISE, 0.0)], SWEEP)
+_TO_CELLS = np.array([(SLABS, SKIP, SKIP, SYNTHESISE, 0.0)], SWEEP)
+_ADD = np.array([(SLABS, ANALYSE, SKIP, SKIP, 0.0), (STRIPS, ANALYSE, ADD, SYNTHESISE, 0.0)], SWEEP)
 
 
-class _PerMode:
-    def __init__(self, matrix: np.ndarray) -> None:
-        self.matrix = matrix
+def stage_seconds(layout: Layout) -> float:
+    """A synthesis, the reactions, an analysis and an update, on a typical core."""
+    rows = layout.register_pitch / layout.lanes
+    return 2e-7 + 2.4e-9 * layout.transform_work() + 3e-9 * rows * layout.species
 
-    def __matmul__(self, vector: np.ndarray) -> np.ndarray:
-        return sum(self.matrix[:, j] * vector[j] for j in range(len(vector)))
+
+def _step_sweeps(method: Method) -> np.ndarray:
+    sweeps = []
+    for stage, when in enumerate(method.times, len(COMMON_STAGES)):
+        sweeps += [(over, ANALYSE_FILTERED, stage, SYNTHESISE, when) for over in (SLABS, STRIPS)]
+    return np.array(sweeps, SWEEP)
+
+
+def _tables(split: Splitting, axis: int, species: int) -> AxisTables:
+    grid = split.problem.grid
+    if grid.periodic[axis]:
+        return axis_tables(grid.shape[axis], "periodic")
+    return axis_tables(grid.shape[axis], "cosine" if grid.walls[axis].held(split.bases[species]) is None else "sine")
+
+
+def _aligned_zeros(count: int, dtype: str) -> np.ndarray:
+    spare = np.zeros(count + ROW_BYTES, dtype)
+    return spare[-spare.ctypes.data % ROW_BYTES // spare.itemsize :][:count]
 
 
 class SpectralStepper:
     def __init__(self, method: Method, problem: Problem, fields: np.ndarray, dt: float, origin: float) -> None:
-        self.method, self.problem, self.dt, self.origin = method, problem, dt, origin
-        self.split = split = Splitting(problem)
-        grid, count = problem.grid, problem.species
-        self.periodic = [a for a in range(grid.ndim) if grid.periodic[a]]
+        split, layout = Splitting(problem), Layout(problem)
+        self._layout, self._step = layout, _step_sweeps(method)
+        self._plan = np.zeros(1, PLAN)
+        for name in GEOMETRY:
+            self._plan[name] = getattr(layout, name)
+        self._plan["together"] = layout.lanes // 2 if len(set(split.bases)) == 1 else 1
+        self._plan["origin"], self._plan["dt"], self._plan["map_count"] = origin, dt, len(problem.form.maps)
+        self._shares = len(slabs(min(layout.slabs, layout.strips), problem.threads, stage_seconds(layout) / 2))
+        self._link(method, problem)
+        self._allocate(method, split, dt)
+        offset = split.offset.astype(problem.precision)
+        self._offset = offset.reshape(-1, *[1] * layout.ndim)
+        self._known = np.concatenate([problem.constants, offset, split.jacobian.ravel()])
+        with np.errstate(all="ignore"):
+            self.add(fields - self._offset)
 
-        def along(values: np.ndarray, axis: int) -> np.ndarray:
-            if self.periodic and axis == self.periodic[-1]:
-                values = values[: len(values) // 2 + 1]
-            return values.reshape([-1 if a == axis else 1 for a in range(grid.ndim)])
+    def _link(self, method: Method, problem: Problem) -> None:
+        sweeps = kernels.sweep_kernel(problem.precision)
+        self._kernel = sweeps.run
+        self._plan["transform"] = sweeps.transform.address
+        self._plan["update"] = kernels.update_kernel(method, problem.species, problem.precision).update.address
+        self._plan["react"] = kernels.reaction_kernel(problem.form, problem.precision).react.address
 
-        axes = range(grid.ndim)
-        squares = np.array([sum(along(split.wavenumbers(a, s) ** 2, a) for a in axes) for s in range(count)])
-        self.filter = np.ones(squares.shape, problem.precision)
-        for s in range(count):
-            for a in axes:
-                self.filter[s] *= along(split.filter(a, s), a)
-        unique, index = np.unique(squares.reshape(count, -1).T, axis=0, return_inverse=True)
-        self.matrices = [
-            _PerMode(np.moveaxis(m[index], 0, -1).reshape(count, *squares.shape).astype(problem.precision))
-            for m in method.matrices(dt * split.linear(unique), dt)
-        ]
-        self.offset = split.offset.reshape(-1, *[1] * grid.ndim).astype(problem.precision)
-        self.modes = self._forward(fields - self.offset)
+    def _allocate(self, method: Method, split: Splitting, dt: float) -> None:
+        """Lay all floats out in one array and all integers in another, and note in the plan where each part is."""
+        layout, problem, count = self._layout, split.problem, self._layout.species
+        tables = [[_tables(split, axis, s) for s in range(count)] for axis in layout.axes]
+        self._order = [(place, of[0].cells) for place, of in enumerate(tables, 1) if of[0].basis != "periodic"]
+        modes = ModeTable(split, layout, [[table.modes for table in of] for of in tables])
+        directory, integers, numbers = [], [], []
+        for axis, of in zip(layout.axes, tables, strict=True):
+            for s, table in enumerate(of):
+                directory += [2 * count * layout.ndim + sum(map(len, integers)), sum(map(len, numbers))]
+                integers.append(table.integers)
+                numbers += [table.numbers, table.weights(split.filter(axis, s))]
+        self._plan["which"] = len(directory) + sum(map(len, integers))
+        self._integers = np.concatenate([np.array(directory), *integers, modes.which()])
+        sizes = {
+            "work": count * layout.species_pitch,
+            "registers": method.registers * layout.register_pitch,
+            "matrices": modes.rows * method.matrix_count * count**2 * layout.lanes,
+            "scratch": self._shares * layout.scratch_pitch,
+            "maps": len(problem.form.maps) * layout.padded_cells,
+            "numbers": sum(map(len, numbers)),
+        }
+        self._memory, parts, start = _aligned_zeros(sum(sizes.values()), problem.precision), {}, 0
+        for name, size in sizes.items():
+            self._plan[name], parts[name] = start, self._memory[start : start + size]
+            start += size
+        self._work, self._modes = parts["work"], parts["registers"][: layout.register_pitch]
+        self._cells = layout.cells_of(self._work)
+        parts["numbers"][:] = np.concatenate(numbers)
+        modes.fill(parts["matrices"], method, dt)
+        if problem.form.maps:
+            parts["maps"][:] = layout.in_blocks(self._arranged(problem.maps)).ravel()
 
-    def _walls(self, values: np.ndarray, inverse: bool) -> np.ndarray:
-        from scipy import fft
-
-        for axis, wall in enumerate(self.problem.grid.walls):
-            if wall.kind != "periodic":
-                cosine, sine = (fft.idct, fft.idst) if inverse else (fft.dct, fft.dst)
-                kinds = [cosine if wall.held(b) is None else sine for b in self.split.bases]
-                values = np.array([kind(row, axis=axis) for kind, row in zip(kinds, values, strict=True)])
+    def _arranged(self, values: np.ndarray) -> np.ndarray:
+        """From (item, x, ...) on the grid to the order of the work array."""
+        values = values.transpose(0, *(axis + 1 for axis in self._layout.axes))
+        for place, cells in self._order:
+            values = values.take(cells, axis=place)
         return values
 
-    def _forward(self, values: np.ndarray) -> np.ndarray:
-        from scipy import fft
-
-        values = self._walls(values.astype(self.problem.precision, copy=False), False)
-        return fft.rfftn(values, axes=[a + 1 for a in self.periodic]) if self.periodic else values
-
-    def _inverse(self, modes: np.ndarray) -> np.ndarray:
-        from scipy import fft
-
-        if self.periodic:
-            shape = [self.problem.grid.shape[a] for a in self.periodic]
-            modes = fft.irfftn(modes, shape, axes=[a + 1 for a in self.periodic])
-        return self._walls(modes, True)
-
-    @np.errstate(all="ignore")
-    def advance(self, first: int, steps: int) -> None:
+    def _run(self, sweeps: np.ndarray, first: int = 0, steps: int = 1) -> None:
+        arrays = (self._plan, self._integers, self._memory, self._known)
+        if self._shares == 1:
+            self._kernel(*arrays, sweeps, first, steps, 0, 1)
+            return
         for step in range(first, first + steps):
-            registers, value = [self.modes] * self.method.registers, self.modes
-            for stage, fraction in zip(self.method.stages, self.method.times, strict=True):
-                w = self._inverse(value)
-                values = self.problem.values(self.origin + (step + fraction) * self.dt)
-                rest = self.problem.form.model.rates_at(w + self.offset, values)
-                rest -= np.tensordot(self.split.jacobian, w, 1)
-                value = stage(self.matrices, registers, self._forward(rest) * self.filter)
-            self.modes = value
+            for sweep in sweeps[:, None]:
 
-    @np.errstate(all="ignore")
+                def work(share: int, _: int, sweep: np.ndarray = sweep, step: int = step) -> None:
+                    self._kernel(*arrays, sweep, step, 1, share, self._shares)
+
+                run_slabs(work, [(share, share + 1) for share in range(self._shares)])
+
+    def _recall(self) -> None:
+        """Bring the work array to where a sweep over strips leaves it, unless it is there."""
+        if not self._ready:
+            self._run(_RECALL)
+        self._ready = True
+
+    def advance(self, first: int, steps: int) -> None:
+        self._recall()
+        self._run(self._step, first, steps)
+
     def fields(self) -> np.ndarray:
-        return self._inverse(self.modes) + self.offset
+        self._recall()
+        self._run(_TO_CELLS)
+        self._ready = False
+        fields = np.empty((self._layout.species, *self._layout.problem.grid.shape), self._work.dtype)
+        arranged = fields.transpose(0, *(axis + 1 for axis in self._layout.axes))
+        for target, cells, offset in zip(arranged, self._cells, self._offset, strict=True):
+            for place, order in self._order:
+                cells = cells.take(np.argsort(order), axis=place - 1)
+            np.add(cells, offset, out=target)
+        return fields
 
     def add(self, increment: np.ndarray) -> None:
-        self.modes = self.modes + self._forward(increment)
+        if self._layout.length % self._layout.lanes:
+            self._work[:] = 0
+        for species in range(len(increment)):
+            self._cells[species] = self._arranged(increment[species : species + 1])[0]
+        self._run(_ADD)
+        self._ready = True
 
     def state(self) -> dict[str, np.ndarray]:
-        return {"modes": self.modes.copy()}
+        return {"modes": self._modes.copy()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
-        self.modes = np.array(state["modes"])
+        self._modes[:] = state["modes"]
+        self._ready = False
