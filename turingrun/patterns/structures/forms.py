@@ -70,7 +70,7 @@ def _cyclic(term: Callable[..., np.ndarray], weight: float = 1.0) -> Shell:
 
 
 def _waves(*indices: tuple[int, ...], weight: float = 1.0) -> Shell:
-    return Shell(lambda *angles: sum(cos(np.tensordot(index, angles, 1)) for index in indices), weight)
+    return Shell(lambda *angles: cos(np.tensordot(indices, angles, 1)).sum(axis=0), weight)
 
 
 CUBE = (1.0, 1.0, 1.0)
@@ -85,7 +85,7 @@ _200 = _cyclic(lambda x, y, z: cos(2 * x))
 _DIAMOND = Shell(lambda x, y, z: cos(x) * cos(y) * cos(z) + sin(x) * sin(y) * sin(z))
 
 LAYERS = Form((_waves((1,)),), ((1,),), (1.0,))
-PULSES = Form((_waves((1,)), _waves((2,), weight=0.7), _waves((3,), weight=0.35)), ((1,),), (1.0,))
+PULSES = Form(tuple(_waves((n,), weight=0.9 ** (n**2 - 1)) for n in range(1, 6)), ((1,),), (1.0,))  # Gaussians
 HEXAGONS = Form((_waves((1, 1), (1, -1), (0, 2)),), ((1, 1), (1, -1)), (1.0, 3**0.5))
 SQUARES = Form((_waves((1, 0), (0, 1)),), ((1, 0), (0, 1)), (1.0, 1.0))
 

@@ -1,6 +1,5 @@
 """Ideal patterns that fit a box, to start a run from."""
 
-import itertools
 from collections.abc import Mapping
 from functools import cache
 
@@ -51,15 +50,15 @@ def ideal_pattern(label: str, grid: Grid, wavelength: float | None = None) -> np
     indices = _fit(form, grid, 2 * np.pi / wavelength) if wavelength else _fewest_cells(form, grid)
     if indices is None:
         raise InputError(_misfit(label, form, grid, wavelength))
-    amplitudes, cells = _amplitudes(form), period_cells(grid)
-    indices, amplitudes = indices[amplitudes != 0], amplitudes[amplitudes != 0]
-    if np.any(2 * np.abs(indices) >= cells) or np.any(MIN_CELLS_PER_WAVE * np.abs(indices[0]) > cells):
-        needed = np.ceil(2 * MIN_CELLS_PER_WAVE * np.abs(indices).max(axis=0) * np.array(grid.shape) / cells)
+    cells, main = period_cells(grid), np.abs(indices[form.reflections.shell == 0]).max(axis=0)
+    if np.any(MIN_CELLS_PER_WAVE * main > cells):
+        needed = np.ceil(2 * MIN_CELLS_PER_WAVE * main * np.array(grid.shape) / cells)
         shape = np.maximum(needed, grid.shape).astype(int).tolist()
         raise InputError(f"the grid is too coarse for {label}; raise domain.shape to {shape} or lower domain.size")
     angles = cell_angles(grid)
     field = np.zeros(grid.shape)
-    for index, amplitude in zip(indices, amplitudes, strict=True):
+    kept = np.all(2 * np.abs(indices) < cells, axis=1) & (_amplitudes(form) != 0)  # higher harmonics would alias
+    for index, amplitude in zip(indices[kept], _amplitudes(form)[kept], strict=True):
         field += abs(amplitude) * np.cos(sum(map(np.multiply, index, angles)) + np.angle(amplitude))
     medium = grid.inside(field)
     if medium.std() < 1e-9:
@@ -114,7 +113,7 @@ def _fit(form: Form, grid: Grid, wavenumber: float, mismatch: float = MAX_MISMAT
     tilted = np.count_nonzero(np.abs(axes) > 1e-9, axis=(1, 2)) > rank
     order = np.argsort(np.round(off + STRAIN_COST * strain + TILT_COST * tilted, 9), kind="stable")
     order = order[off[order] <= mismatch]
-    for axis in np.flatnonzero(~np.array(grid.periodic)):
+    for axis in np.flatnonzero(~np.array(grid.periodic)).tolist():
         order = order[_has_mirror(form, axes[order], axis)]
     return np.rint(form.reflections.miller @ axes[order[0]]).astype(int) if order.size else None
 
@@ -133,7 +132,7 @@ def _rotations(ndim: int) -> np.ndarray:
     if ndim == 1:
         return np.ones((1, 1, 1))
     angles = np.radians(np.arange(0, 360, 1 if ndim == 2 else 15))
-    flat = np.moveaxis([[np.cos(angles), np.sin(angles)], [-np.sin(angles), np.cos(angles)]], -1, 0)
+    flat = np.array([[np.cos(angles), np.sin(angles)], [-np.sin(angles), np.cos(angles)]]).transpose(2, 0, 1)
     if ndim == 2:
         return flat
     about_z, about_x = np.tile(np.eye(3), (2, len(angles), 1, 1))
@@ -142,9 +141,9 @@ def _rotations(ndim: int) -> np.ndarray:
 
 
 def _misfit(label: str, form: Form, grid: Grid, wavelength: float | None) -> str:
-    if not all(grid.periodic) and _fewest_cells(form, Grid((64,) * grid.ndim, grid.size, grid.walls)) is None:
+    own_cell = Grid(grid.shape, (*form.cell, 1.0, 1.0)[: grid.ndim], grid.walls)
+    if _fit(form, own_cell, _main_wavenumber(form)) is None:
         return f"{label} has no mirror planes that fit the walls of this box; write domain.boundary: periodic"
     scale = _main_wavenumber(form) * wavelength / (2 * np.pi) if wavelength else min(grid.size)
-    sides = itertools.islice(itertools.chain(form.cell, itertools.repeat(1.0)), grid.ndim)
-    size = ", ".join(f"{scale * side:.4g}" for side in sides)
+    size = ", ".join(f"{scale * side:.4g}" for side in own_cell.size)
     return f"no whole number of {label} cells fits this box; set domain.size to multiples of the unit cell, [{size}]"

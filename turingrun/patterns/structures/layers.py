@@ -13,8 +13,8 @@ MIN_LAYER_SHARE = 0.3
 MAX_BRIDGE_AREA = 0.01
 MIN_HOLE_AREA = 0.01
 MIN_ISOTROPY = 0.25  # within the layers; below it they are rows of cylinders with bridges
-FEW_HOLES = 3  # any smooth field may have so few, so they count only in a box with a centre of inversion
-MIN_INVERSION = 0.985
+FEW_HOLES = 12  # a few random waves can make so many, so they count only in a box with a centre of inversion
+MIN_INVERSION = 0.975
 
 
 def lamellae_label(survey: Survey) -> Label:
@@ -50,7 +50,7 @@ def perforated_label(survey: Survey) -> Label:
     _, longer, shorter = survey.orientation[0]
     margins.append(margin(shorter / max(longer, 1e-9), MIN_ISOTROPY, 0.5))
     if 0 < holes <= FEW_HOLES:
-        margins.append(margin(_inversion(survey), MIN_INVERSION, 1))
+        margins.append(margin(_inversion(survey), MIN_INVERSION, 0.995))
     evidence = {"layer_share": share, "hole_area": hole_area, "bridge_area": bridge_area, "hole_density": density}
     return Label("perforated_lamellae", min(score, *margins), evidence)
 
