@@ -21,6 +21,11 @@ Amplification = Callable[[np.ndarray], np.ndarray]
 """From steps (step,) to one-step matrices (step, mode, i, j). They may be larger than the number of species."""
 
 
+def step_for(span: float, rate: float) -> float:
+    """The dt at which dt * rate = span; infinite if nothing happens."""
+    return float(span / rate) if rate > 0 else np.inf
+
+
 def mode_matrices(problem: Problem, rates: Rates) -> np.ndarray:
     """J - k^2 D for each of the problem's finite wavenumbers, as (mode, i, j)."""
     return rates.jacobian - deciding_wavenumbers(problem)[:, None, None] ** 2 * rates.diffusion

@@ -1,0 +1,1 @@
+"""The lattice Boltzmann method for reaction and diffusion, in physical units."""

@@ -1,0 +1,106 @@
+"""Velocity sets, and how a step and a diffusion coefficient become weights and a relaxation time.
+
+A species at density rho has the equilibrium w_i rho, and diffuses with D = c^2 (tau - 1/2) dx^2 / dt, where
+c^2 = sum w_i c_ix^2. Ayodele et al. (2011) fix c^2 = 1/3 and let tau follow from D. With diffusion ratios far from
+1 that leaves one species with a large tau, which spoils growth rates, or the other with tau near 1/2, where
+grid-scale modes are hardly damped. So the scheme `fixed_tau` holds tau and lets c^2 follow.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from turingrun.backends.interface import Feature, Problem
+
+BEST_TAU = 0.5 + 1 / math.sqrt(6)
+"""With (tau - 1/2)^2 = 1/6, the dx^2 term of a steady state's error vanishes along every link."""
+MOST_MOVING = 5 / 6
+"""The share of the equilibrium that may move. With none at rest, odd and even cells would never mix."""
+_WEIGHTS = {2: {1: 1 / 3, 2: 1 / 12}, 3: {1: 1 / 6, 2: 1 / 12}}
+"""Of D2Q9 and D3Q19 for c^2 = 1, by the number of axes along which a population moves."""
+
+Velocity = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """All that the kernel's source depends on, beside the model and the precision."""
+
+    ndim: int
+    diagonals: bool
+    classical: bool
+    """Whether the step is Ayodele's. If not, reactions go into the resting population by Adams-Bashforth."""
+    masked: bool
+
+    @cached_property
+    def velocities(self) -> list[Velocity]:
+        return [c for c in product((-1, 0, 1), repeat=self.ndim) if sum(map(abs, c)) <= 1 + self.diagonals]
+
+    @cached_property
+    def families(self) -> dict[Velocity, int]:
+        """For each moving population, a number that it shares with those of equal weight."""
+        moving = [c for c in self.velocities if any(c)]
+        return {c: sum(map(abs, c)) - 1 if self.diagonals else [abs(step) for step in c].index(1) for c in moving}
+
+    @property
+    def name(self) -> str:
+        return f"D{self.ndim}Q{len(self.velocities)}"
+
+    def channel(self, velocity: Velocity | None, species: int, count: int) -> int:
+        """Where a population of one of `count` species lies. After them, as None, come the last step's reactions."""
+        return count * (len(self.velocities) if velocity is None else self.velocities.index(velocity)) + species
+
+    def channels(self, count: int) -> int:
+        return count * (len(self.velocities) + (not self.classical))
+
+
+def lattice_of(problem: Problem, classical: bool) -> Lattice:
+    """D1Q3, D2Q9, and in 3D D3Q19 or D3Q7. A mask or unequal cells allow links across faces only."""
+    ndim, masked = problem.grid.ndim, problem.grid.mask is not None
+    regular = not masked and Feature.UNEQUAL_SPACING not in problem.needs
+    return Lattice(ndim, regular and (ndim == 2 or (ndim == 3 and classical)), classical, masked)
+
+
+@dataclass(frozen=True)
+class Units:
+    """A lattice laid on a grid. Sound speeds are along the axis with the smallest cells."""
+
+    lattice: Lattice
+    spacing: tuple[float, ...]
+
+    @cached_property
+    def dx(self) -> float:
+        return min(self.spacing)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """Of each family, for c^2 = 1."""
+        if self.lattice.diagonals:
+            return np.array(list(_WEIGHTS[self.lattice.ndim].values()))
+        return (self.dx / np.array(self.spacing)) ** 2 / 2
+
+    @cached_property
+    def moving(self) -> float:
+        """The weight of all moving populations, for c^2 = 1."""
+        return float(self.weights[list(self.lattice.families.values())].sum())
+
+    @cached_property
+    def flipping(self) -> float:
+        """The weight of those that cross between the colours of a checkerboard, for c^2 = 1."""
+        return float(sum(self.weights[family] for c, family in self.lattice.families.items() if sum(c) % 2))
+
+    def settings(self, diffusion: np.ndarray, dt: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """c^2 and tau for each diffusion coefficient. One that is zero leaves its species at rest."""
+        number = diffusion * dt / self.dx**2
+        if self.lattice.classical:
+            speed = np.full_like(number, min(1 / 3, 3 / 4 / self.moving))
+            return np.where(number > 0, speed, 0), 0.5 + number / speed
+        most = MOST_MOVING / self.moving
+        return np.minimum(number / (BEST_TAU - 0.5), most), np.maximum(BEST_TAU, 0.5 + number / most)
+
+
+def units_of(problem: Problem, classical: bool) -> Units:
+    return Units(lattice_of(problem, classical), problem.grid.spacing)

@@ -1,0 +1,73 @@
+"""Where each cell lies in memory.
+
+A buffer has the axes (slice, row, column, channel, lane). A channel is one number per cell, such as a species.
+The grid's last axis is cut into as many pieces as a vector has lanes, and column j holds cell j of every
+piece. So each neighbour of a vector of cells is again a whole, aligned vector (the dimension-lifted
+transpose of Henretty et al. 2011). The first axis of a 2D or 3D grid gives the slices, and the middle axis
+of a 3D grid the rows. Every axis of the grid has a ghost at each end.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+PLACES = {0: (), 1: (2,), 2: (0, 2), 3: (0, 1, 2)}
+"""For a grid of each dimension, which of slice, row and column its axes become."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    shape: tuple[int, ...]
+    lanes: int
+
+    @property
+    def places(self) -> tuple[int, ...]:
+        return PLACES[len(self.shape)]
+
+    @cached_property
+    def cells(self) -> tuple[int, ...]:
+        """The grid's shape with all three axes."""
+        return tuple(dict(zip(self.places, self.shape, strict=True)).get(place, 1) for place in range(3))
+
+    @cached_property
+    def counts(self) -> tuple[int, ...]:
+        """Slices, rows and columns, without ghosts."""
+        return (*self.cells[:2], -(-self.cells[2] // self.lanes))
+
+    @cached_property
+    def ghosts(self) -> tuple[int, ...]:
+        return tuple(int(place in self.places) for place in range(3))
+
+    @cached_property
+    def extents(self) -> tuple[int, ...]:
+        """Slices, rows and columns, with ghosts."""
+        return tuple(count + 2 * ghost for count, ghost in zip(self.counts, self.ghosts, strict=True))
+
+    @cached_property
+    def interior(self) -> tuple[slice, ...]:
+        return tuple(slice(ghost, ghost + count) for count, ghost in zip(self.counts, self.ghosts, strict=True))
+
+    @property
+    def sites(self) -> int:
+        """The number of vectors in one channel."""
+        return math.prod(self.extents)
+
+    def packed(self, channels: np.ndarray) -> np.ndarray:
+        """(channel, x, ...) in the order of a buffer's interior. Spare lanes repeat the last cell."""
+        flat, columns = channels.reshape(-1, *self.cells), self.counts[2]
+        if spare := columns * self.lanes - self.cells[2]:
+            flat = np.concatenate([flat, np.repeat(flat[..., -1:], spare, axis=-1)], axis=-1)
+        return flat.reshape(*flat.shape[:3], self.lanes, columns).transpose(1, 2, 4, 0, 3)
+
+    def packed_with_ghosts(self, padded: np.ndarray) -> np.ndarray:
+        """(channel, x + 2, ...) in the order of a whole buffer."""
+        flat = padded.reshape(len(padded), *self.extents[:2], self.cells[2] + 2 * self.ghosts[2])
+        cell = np.arange(self.extents[2])[:, None] + self.counts[2] * np.arange(self.lanes)
+        return flat.take(cell, axis=-1, mode="clip").transpose(1, 2, 3, 0, 4)
+
+    def unpacked(self, interior: np.ndarray) -> np.ndarray:
+        """A new array (channel, x, ...) from a buffer's interior."""
+        flat = interior.transpose(3, 0, 1, 4, 2).copy().reshape(interior.shape[3], *self.cells[:2], -1)
+        return np.ascontiguousarray(flat[..., : self.cells[2]]).reshape(len(flat), *self.shape)

@@ -1,0 +1,182 @@
+"""A SIMD vector type for numba, with arithmetic, comparisons and the elementary functions.
+
+Only kernel source imports this module. Every lane is worked out by the same instructions, so a cell's bits
+do not depend on where it lies. LLVM maps the vectors onto whatever registers the processor has.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import binding, ir
+from numba import config, types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+_FEATURES = binding.get_host_cpu_features().flatten() if config.CPU_FEATURES is None else config.CPU_FEATURES
+VECTOR_BYTES = 64 if "+avx512f" in _FEATURES else 32
+_INDEX = ir.IntType(32)
+_FUSED = ("contract",)
+
+
+class Vector(types.Type):
+    def __init__(self, dtype: Any, lanes: int) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(f"Vector({dtype} x {lanes})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.lanes))
+
+
+def _shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
+
+
+def _converted(context: Any, builder: Any, value: Any, given: Any, wanted: Vector) -> Any:
+    """A number in every lane, a vector of truths as ones and zeros, or a vector as it is."""
+    kind = context.get_value_type(wanted)
+    if isinstance(given, Vector):
+        return value if given == wanted else builder.uitofp(value, kind)
+    first = builder.insert_element(kind(ir.Undefined), context.cast(builder, value, given, wanted.dtype), _INDEX(0))
+    return _shuffled(builder, first, [0] * wanted.lanes)
+
+
+def _define(function: Callable[..., Any], emit: Callable[..., Any], arity: int = 2, compares: bool = False) -> None:
+    """Teach numba a function of vectors. One of two operands may be a plain number."""
+
+    def result(*operands: Any) -> Vector | None:
+        kinds = {kind for kind in operands if not isinstance(kind, types.Number)}
+        if len(kinds) != 1 or not isinstance(kind := kinds.pop(), Vector):
+            return None
+        return Vector(types.boolean, kind.lanes) if compares else kind
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wanted = next(kind for kind in signature.args if isinstance(kind, Vector))
+        return emit(
+            builder, *(_converted(context, builder, *a, wanted) for a in zip(args, signature.args, strict=True))
+        )
+
+    type_callable(function)(lambda context: (lambda a: result(a)) if arity == 1 else (lambda a, b: result(a, b)))
+    for kinds in [(Vector,)] if arity == 1 else [(Vector, Vector), (Vector, types.Number), (types.Number, Vector)]:
+        lower_builtin(function, *kinds)(lower)
+
+
+def _instruction(name: str, *leading: str, **options: Any) -> Callable[..., Any]:
+    return lambda builder, *args: getattr(builder, name)(*leading, *args, **options)
+
+
+def _llvm_function(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *args: Any) -> Any:
+        kind = args[0].type
+        full_name = f"llvm.{name}.v{kind.count}{kind.element.intrinsic_name}"
+        declared = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind] * len(args)), full_name)
+        return builder.call(declared, args)
+
+    return emit
+
+
+def _c_function(name: str) -> Callable[..., Any]:
+    """The C library's function, lane by lane."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        kind = vector.type.element
+        full_name = name + "f" * isinstance(kind, ir.FloatType)
+        declared = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [kind]), full_name)
+        for lane in map(_INDEX, range(vector.type.count)):
+            vector = builder.insert_element(
+                vector, builder.call(declared, [builder.extract_element(vector, lane)]), lane
+            )
+        return vector
+
+    return emit
+
+
+def _define_operations() -> None:
+    for name, instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+        _define(getattr(operator, name), _instruction(instruction, flags=_FUSED))
+    for name, sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
+        _define(getattr(operator, name), _instruction("fcmp_ordered", sign), compares=True)
+    _define(operator.ne, _instruction("fcmp_unordered", "!="), compares=True)
+    _define(operator.and_, _instruction("and_"))
+    _define(operator.or_, _instruction("or_"))
+    _define(operator.neg, _instruction("fneg", flags=_FUSED), arity=1)
+    _define(abs, _llvm_function("fabs"), arity=1)
+    _define(math.pow, _llvm_function("pow"))
+    for name in ("sqrt", "exp", "log", "sin", "cos"):
+        _define(getattr(math, name), _llvm_function(name), arity=1)
+    for name in ("tan", "tanh"):
+        _define(getattr(math, name), _c_function(name), arity=1)
+
+
+_define_operations()
+
+
+def vector_makers(dtype: Any, lanes: int) -> tuple[Any, Any]:
+    """`spread(value)`, which makes a vector of a number or of truths, and `load(pointer, index)`."""
+    vector = Vector(dtype, lanes)
+
+    @intrinsic
+    def spread(typing: Any, value: Any) -> Any:
+        return vector(value), lambda context, builder, _, args: _converted(context, builder, args[0], value, vector)
+
+    @intrinsic
+    def load(typing: Any, pointer: Any, index: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.load(_place(builder, *args, context.get_value_type(vector)), align=dtype.bitwidth // 8)
+
+        return vector(pointer, types.intp), emit
+
+    return spread, load
+
+
+def _place(builder: Any, pointer: Any, index: Any, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(pointer, [index]), kind.as_pointer())
+
+
+@intrinsic
+def store(typing: Any, pointer: Any, index: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _place(builder, *args[:2], args[2].type), align=vector.dtype.bitwidth // 8)
+
+    return types.void(pointer, types.intp, vector), emit
+
+
+@intrinsic
+def where(typing: Any, truths: Any, yes: Any, no: Any) -> Any:
+    return yes(truths, yes, no), lambda context, builder, signature, args: builder.select(*args)
+
+
+@intrinsic(prefer_literal=True)
+def roll(typing: Any, vector: Any, shift: Any) -> Any:
+    """As numpy.roll, by a constant shift."""
+    lanes = [(lane - shift.literal_value) % vector.lanes for lane in range(vector.lanes)]
+    return vector(vector, shift), lambda context, builder, signature, args: _shuffled(builder, args[0], lanes)
+
+
+@intrinsic
+def pointer_to(typing: Any, holder: Any, index: Any) -> Any:
+    """A pointer to an element of a contiguous array, or to one that lies `index` beyond another pointer."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        is_array = isinstance(holder, types.Array)
+        return builder.gep(
+            context.make_array(holder)(context, builder, args[0]).data if is_array else args[0], [args[1]]
+        )
+
+    return types.CPointer(holder.dtype)(holder, types.intp), emit
+
+
+@intrinsic
+def call(typing: Any, address: Any, arguments: Any) -> Any:
+    """Call the C function at an address with a tuple of arguments."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        values = cgutils.unpack_tuple(builder, args[1])
+        kind = ir.FunctionType(ir.VoidType(), [value.type for value in values])
+        builder.call(builder.inttoptr(args[0], kind.as_pointer()), values)
+
+    return types.void(types.intp, arguments), emit
