@@ -1,0 +1,96 @@
+"""Roots and maxima of many functions at once. Each bracket stops on its own, whatever its company."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+Function = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""(which brackets, a position in each) -> values."""
+
+_STEPS = 120
+_GOLDEN = 0.381966
+
+
+def crossing(
+    function: Function, ends: np.ndarray, values: np.ndarray, tolerance: np.ndarray | float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Narrow brackets (2, n) that are positive at one end only; return the end that is not, and the one that is.
+
+    Chandrupatla's (1997) method: inverse quadratic interpolation where that is safe, else bisection, so
+    jumps and NaN do no harm.
+    """
+    (a, b), (fa, fb) = ends, values
+    active, share = np.arange(len(a)), np.full(len(a), 0.5)
+    limit = np.broadcast_to(tolerance, a.shape) + 4e-16 * np.abs(ends).min(axis=0)
+    outside, inside = np.empty((2, len(a)))
+    for _ in range(_STEPS):
+        if not len(active):
+            break
+        x = a + share * (b - a)
+        fx = function(active, x)
+        same = (fx > 0) == (fa > 0)
+        c, fc, b, fb = np.where(same, [a, fa, b, fb], [b, fb, a, fa])
+        a, fa = x, fx
+        outside[active], inside[active] = np.where(fa > 0, [b, a], [a, b])
+        xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
+        share = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+        least = limit[active] / np.abs(b - a)
+        smooth = (phi * phi < xi) & ((1 - phi) * (1 - phi) < 1 - xi) & (fa != 0) & (fb != 0)
+        share = np.minimum(np.maximum(np.where(smooth, share, 0.5), least), 1 - least)
+        going = least < 0.5
+        active, a, b, fa, fb, share = (array[going] for array in (active, a, b, fa, fb, share))
+    return outside, inside
+
+
+def summit(
+    function: Function, triples: np.ndarray, values: np.ndarray, tolerance: np.ndarray | float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The position and height of a maximum, from rising positions (3, n) whose middle value is the highest.
+
+    Parabolic steps, and a golden section whenever two of them have not halved the bracket.
+    """
+    (a, b, c), (fa, fb, fc) = triples, values
+    active, limit = np.arange(len(b)), np.broadcast_to(tolerance, b.shape)
+    place, height = b.copy(), fb.copy()
+    last = earlier = np.full(len(b), np.inf)
+    for _ in range(_STEPS):
+        if not len(active):
+            break
+        left, right = b - a, c - b
+        p, q = left * (fb - fc), right * (fb - fa)
+        step = (right * q - left * p) / (2 * (p + q))
+        wider = np.where(right > left, right, -left)
+        step = np.where((c - a < earlier / 2) & np.isfinite(step), step, _GOLDEN * wider)
+        step = np.where(np.abs(step) < limit[active], np.copysign(limit[active], wider), step)
+        earlier, last, x = last, c - a, b + step
+        fx = function(active, x)
+        (x1, f1, x2, f2), higher = np.where(step > 0, [b, fb, x, fx], [x, fx, b, fb]), fx > fb
+        a, fa, b, fb, c, fc = np.where(higher == (step > 0), [x1, f1, x2, f2, c, fc], [a, fa, x1, f1, x2, f2])
+        place[active], height[active] = b, fb
+        going = c - a > 3 * limit[active]
+        active, a, b, c, fa, fb, fc, last, earlier = (v[going] for v in (active, a, b, c, fa, fb, fc, last, earlier))
+    return place, height
+
+
+def ranks(owner: np.ndarray) -> np.ndarray:
+    """For a sorted list of owners, how many of the same owner's entries come before each."""
+    position = np.arange(len(owner))
+    return position - np.maximum.accumulate(np.where(np.diff(owner, prepend=-1) != 0, position, 0))
+
+
+def best_of(owner: np.ndarray, count: int, *keys: np.ndarray) -> np.ndarray:
+    """For each owner the index of its entry with the least keys, compared in turn; the first of equals, or -1."""
+    entries = np.arange(len(owner))
+    for key in (*keys, entries):
+        values, least = np.fmin(key[entries].astype(float), np.inf), np.full(count, np.inf)
+        np.minimum.at(least, owner[entries], values)
+        entries = entries[values == least[owner[entries]]]
+    best = np.full(count, -1)
+    best[owner[entries]] = entries
+    return best
+
+
+def picked(values: np.ndarray, index: np.ndarray, missing: float = np.nan) -> np.ndarray:
+    """Entries along the last axis, with `missing` for the index -1."""
+    padding = np.full((*values.shape[:-1], 1), missing, dtype=values.dtype)
+    return np.concatenate([values, padding], axis=-1)[..., index]

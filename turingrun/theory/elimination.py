@@ -1,0 +1,258 @@
+"""Rational equations reduced to triangular chains, by splitting on factors and pseudo-division (Wang 1993).
+
+In a chain each species is a root of one polynomial, whose coefficients hold only the parameters and the
+species before it. Every steady state solves some chain, so long as no guard vanishes: a guard is a
+polynomial in the parameters that the algebra divided by. Only this module imports sympy.
+"""
+
+import ctypes
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from sympy import ZZ
+from sympy.polys.rings import ring
+
+from turingrun.model.expression import Expr, fold
+
+Polynomial = Any
+_TERMS = 400
+_DEGREE = 64
+_COEFFICIENT_BITS = 2_000
+_WORK = 20_000
+"""Limits on one polynomial, and on the terms of all that are factored. They decide alike on every machine."""
+_SECONDS = 10.0
+"""Of processor time: the guard behind those limits."""
+
+
+class _TooLargeError(Exception):
+    pass
+
+
+class _OutOfTimeError(BaseException):
+    """No Exception, so that sympy cannot catch it."""
+
+
+def decompose(species: tuple[str, ...], parameters: tuple[str, ...], reactions: tuple[Expr, ...]) -> dict[str, Any]:
+    """Chains and guards as plain data; `complete` is false if a branch was given up.
+
+    A polynomial is a list of [coefficient, powers of the species and then the parameters]. A chain is a list
+    of [species, coefficients by rising power], in the order of solving.
+    """
+    solver = _Solver(ring([f"x{i}" for i in range(len(species + parameters))], ZZ)[0], len(species))
+    with suppress(_TooLargeError, _OutOfTimeError), _time_limit(_SECONDS):
+        with suppress(ZeroDivisionError):  # the reactions are defined nowhere
+            solver.solve(reactions, species + parameters)
+        return {
+            "chains": [[[x, [_data(c) for c in _coefficients(p, x)]] for x, p in chain] for chain in solver.chains],
+            "guards": sorted((_data(guard) for guard in solver.guards), key=lambda terms: (len(terms), terms)),
+            "complete": solver.complete,
+        }
+    return {"chains": [], "guards": [], "complete": False}
+
+
+@contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    """Interrupt the calling thread from a second one, since signals reach the main thread only."""
+    target, deadline = ctypes.c_ulong(threading.get_ident()), time.process_time() + seconds
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.02):
+            if time.process_time() > deadline:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(_OutOfTimeError))
+                return
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
+
+
+def _data(polynomial: Polynomial) -> list[list[Any]]:
+    return [[int(coefficient), list(powers)] for powers, coefficient in polynomial.terms()]
+
+
+def _coefficients(polynomial: Polynomial, x: int) -> list[Polynomial]:
+    return [polynomial.coeff_wrt(x, power) for power in range(polynomial.degree(x) + 1)]
+
+
+def _checked(polynomial: Polynomial) -> Polynomial:
+    if polynomial and (
+        len(polynomial) > _TERMS
+        or max(map(max, polynomial)) > _DEGREE
+        or int(polynomial.max_norm()).bit_length() > _COEFFICIENT_BITS
+    ):
+        raise _TooLargeError
+    return polynomial
+
+
+def _remainder(dividend: Polynomial, divisor: Polynomial, x: int) -> Polynomial:
+    """What is left of a multiple of the dividend, once its degree in x is below the divisor's."""
+    degree = divisor.degree(x)
+    initial = divisor.coeff_wrt(x, degree)
+    while (top := dividend.degree(x)) >= degree:
+        leading = dividend.coeff_wrt(x, top) * divisor.ring.gens[x] ** (top - degree)
+        dividend = _checked(dividend * initial - leading * divisor)
+    return dividend
+
+
+@dataclass(frozen=True)
+class _Branch:
+    equations: tuple[Polynomial, ...]
+    nonzero: tuple[Polynomial, ...]
+    chain: tuple[tuple[int, Polynomial], ...] = ()
+    eliminating: int | None = None
+
+
+@dataclass
+class _Solver:
+    ring: Any
+    unknowns: int
+    chains: list[tuple[tuple[int, Polynomial], ...]] = field(default_factory=list)
+    guards: set[Polynomial] = field(default_factory=set)
+    factored: dict[Polynomial, list[Polynomial]] = field(default_factory=dict)
+    complete: bool = True
+    work: int = 0
+
+    def solve(self, reactions: tuple[Expr, ...], names: tuple[str, ...]) -> None:
+        numerators, denominators = self._cleared(reactions, names)
+        nonzero = [f for denominator in denominators for f in self._factors(denominator) if self._species_in(f)]
+        pending = [_Branch(tuple(numerators), tuple(dict.fromkeys(nonzero)))]
+        while pending:
+            self._spend(len(reactions))
+            try:
+                pending.extend(self._advance(pending.pop()))
+            except _TooLargeError:
+                self.complete = False
+
+    def _spend(self, work: int) -> None:
+        self.work += work
+        if self.work > _WORK:
+            raise _TooLargeError
+
+    def _cleared(self, reactions: tuple[Expr, ...], names: tuple[str, ...]) -> tuple[list[Any], list[Any]]:
+        """The reactions' numerators, and everything that they divide by."""
+        one, symbols, divisors = self.ring.one, dict(zip(names, self.ring.gens, strict=True)), []
+
+        def combine(node: Expr, args: list[tuple[Any, Any]]) -> tuple[Any, Any]:
+            if node.op == "number":
+                numerator, denominator = Fraction(repr(node.value)).as_integer_ratio()
+                return one * numerator, one * denominator
+            if node.op == "name":
+                return symbols[node.name], one
+            (a, b), (c, d) = args[0], args[-1]
+            if node.op == "neg":
+                return -a, b
+            if node.op == "^":
+                power, top, bottom = int(node.args[1].value), one, one
+                if power < 0:
+                    divisors.append(a)
+                    a, b = b, a
+                for _ in range(abs(power)):
+                    top, bottom = _checked(top * a), _checked(bottom * b)
+                return top, bottom
+            if node.op == "/":
+                divisors.append(c)
+                c, d = d, c
+            if node.op in "*/":
+                return _checked(a * c), _checked(b * d)
+            c = c if node.op == "+" else -c
+            if b.is_ground and d.is_ground and b and d:
+                common = ZZ.lcm(b.LC, d.LC)
+                return _checked(a * (common // b.LC) + c * (common // d.LC)), one * common
+            return (_checked(a + c), b) if b == d else (_checked(a * d + c * b), _checked(b * d))
+
+        numerators = [numerator for numerator, _ in fold(reactions, combine)]
+        if not all(divisors):
+            raise ZeroDivisionError
+        return numerators, divisors
+
+    def _species_in(self, polynomial: Polynomial) -> list[int]:
+        return [x for x, degree in enumerate(polynomial.degrees()[: self.unknowns]) if degree > 0]
+
+    def _factors(self, polynomial: Polynomial) -> list[Polynomial]:
+        """The distinct irreducible factors, each with a positive leading coefficient."""
+        if polynomial not in self.factored:
+            self._spend(len(polynomial))
+            shared = polynomial.tail_degrees()
+            rest = polynomial.quo_term((shared, ZZ.one)).primitive()[1]
+            factors = [symbol for symbol, power in zip(self.ring.gens, shared, strict=True) if power]
+            factors += [f if f.LC > 0 else -f for f in self._split(rest)]
+            self.factored[polynomial] = factors
+            self.factored.update({factor: [factor] for factor in factors})
+        return self.factored[polynomial]
+
+    def _split(self, polynomial: Polynomial) -> list[Polynomial]:
+        degrees = polynomial.degrees()
+        if polynomial.is_ground:
+            return []
+        linear = (x for x, degree in enumerate(degrees) if degree == 1)
+        if any(sum(powers[x] for powers in polynomial) in (1, len(polynomial) - 1) for x in linear):
+            return [polynomial]  # a factor without x would divide a single term
+        used = ring([symbol for symbol, degree in zip(self.ring.symbols, degrees, strict=True) if degree], ZZ)[0]
+        self._spend(len(polynomial) * used.ngens**2 // 16)
+        return [factor.set_ring(self.ring) for factor, _ in polynomial.set_ring(used).factor_list()[1]]
+
+    def _ways_to_vanish(self, polynomial: Polynomial, nonzero: tuple[Polynomial, ...]) -> list[Polynomial]:
+        factors = self._factors(polynomial)
+        self.guards.update(factor for factor in factors if not self._species_in(factor))
+        return [factor for factor in factors if self._species_in(factor) and factor not in nonzero]
+
+    def _advance(self, branch: _Branch) -> Iterator[_Branch]:
+        """The simpler branches that between them have this one's solutions."""
+        options = [self._ways_to_vanish(p, branch.nonzero) for p in branch.equations if p]
+        if not all(options):
+            return
+        for i, factors in enumerate(options):
+            if len(factors) > 1:
+                rest = [p for p in branch.equations if p]
+                for j, factor in enumerate(factors):
+                    rest[i] = factor
+                    yield _Branch(tuple(rest), (*branch.nonzero, *factors[:j]), branch.chain, branch.eliminating)
+                return
+        equations = list(dict.fromkeys(factors[0] for factors in options))
+        if equations:
+            yield from self._eliminate(equations, branch)
+        elif branch.chain not in self.chains:
+            self.chains.append(branch.chain)
+
+    def _eliminate(self, equations: list[Polynomial], branch: _Branch) -> Iterator[_Branch]:
+        x, pivot = self._pivot(equations, branch.eliminating)
+        others, degree = [p for p in equations if p is not pivot], pivot.degree(x)
+        initial = pivot.coeff_wrt(x, degree)
+        factors = self._ways_to_vanish(initial, branch.nonzero)
+        if factors:
+            tail = pivot - initial * self.ring.gens[x] ** degree
+            yield _Branch((initial, tail, *others), branch.nonzero, branch.chain, x)
+        nonzero = (*branch.nonzero, *factors)
+        remainders = [_remainder(p, pivot, x) for p in others]
+        if any(p.degree(x) > 0 for p in remainders):
+            yield _Branch((pivot, *remainders), nonzero, branch.chain, x)
+            return
+        if degree == 1:
+            images = [_remainder(p, pivot, x) for p in nonzero]
+            if not all(images):
+                return
+            nonzero = tuple(dict.fromkeys(f for p in images for f in self._factors(p) if self._species_in(f)))
+        yield _Branch(tuple(remainders), nonzero, ((x, pivot), *branch.chain))
+
+    def _pivot(self, equations: list[Polynomial], eliminating: int | None) -> tuple[int, Polynomial]:
+        """The species and the equation that are cheapest to divide by; a species once begun is finished."""
+        pairs = [(x, p) for p in equations for x in self._species_in(p)]
+        uses = [x for x, _ in pairs]
+
+        def cost(pair: tuple[int, Polynomial]) -> tuple[int, ...]:
+            x, p = pair
+            initial = p.coeff_wrt(x, p.degree(x))
+            growth = sum(other.degree(x) for y, other in pairs if y == x and other is not p) * (len(p) - 1)
+            return p.degree(x) if uses.count(x) > 1 else 1, bool(self._species_in(initial)), len(initial), growth
+
+        return min([pair for pair in pairs if pair[0] == eliminating] or pairs, key=cost)

@@ -1,0 +1,58 @@
+"""The real roots of many polynomials of one degree."""
+
+import numpy as np
+
+from turingrun.theory.rounding import snapped, total
+
+_DOUBLE = 4e-15
+"""A polynomial that comes this near to zero, as a share of its terms, touches it."""
+_CLUSTER = 2e-5
+"""Rounding scatters a triple root by less than this."""
+
+
+def real_roots(coefficients: np.ndarray, magnitudes: np.ndarray) -> np.ndarray:
+    """(root, polynomial), NaN-padded, from coefficients (power, polynomial) and the size of their terms.
+
+    A multiple root is returned to full precision, perhaps several times. There are no roots where the
+    leading coefficient vanishes.
+    """
+    coefficients = snapped(coefficients, magnitudes, _DOUBLE)
+    if len(coefficients) == 2:
+        roots = -coefficients[:1] / coefficients[1]
+    elif len(coefficients) == 3:
+        (c, b, a), (size_c, size_b, size_a) = coefficients, magnitudes
+        size = np.abs(b) * size_b + 2 * (np.abs(a) * size_c + np.abs(c) * size_a)
+        discriminant = snapped(b * b - 4 * a * c, size, _DOUBLE)
+        half = -(b + np.copysign(np.sqrt(discriminant), b)) / 2
+        roots = np.stack([half / a, np.where(discriminant > 0, c / half, np.nan)])
+    else:
+        roots = _from_companion(coefficients, magnitudes)
+    return np.where(np.isfinite(roots), roots + 0.0, np.nan)
+
+
+def horner(coefficients: np.ndarray, x: np.ndarray) -> np.ndarray:
+    value = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        value = value * x + coefficient
+    return value
+
+
+def _from_companion(coefficients: np.ndarray, magnitudes: np.ndarray) -> np.ndarray:
+    roots = complex_roots(coefficients)
+    x, y = roots.real, roots.imag
+    near = [np.abs(x - x[i]) + np.abs(y - y[i]) <= _CLUSTER * np.abs(x) for i in range(len(x))]
+    members = total(near)
+    centre = total(np.where(close, x[i], 0.0) for i, close in enumerate(near)) / members
+    touches = np.abs(horner(coefficients, centre)) <= _DOUBLE * horner(magnitudes, np.abs(centre))
+    return np.where((members > 1) & touches, centre, np.where(y == 0, x, np.nan))
+
+
+def complex_roots(coefficients: np.ndarray) -> np.ndarray:
+    """All roots, as the eigenvalues of the companion matrix; NaN where the leading coefficient vanishes."""
+    degree = len(coefficients) - 1
+    monic = -coefficients[-2::-1] / coefficients[-1]
+    sound = np.isfinite(monic).all(axis=0)
+    companion = np.zeros((monic.shape[1], degree, degree))
+    companion[:, 0] = np.where(sound, monic, 0.0).T
+    companion[:, range(1, degree), range(degree - 1)] = 1
+    return np.where(sound, np.linalg.eigvals(companion).T.astype(complex), np.nan)

@@ -1,0 +1,84 @@
+"""Evaluation that knows its own rounding, and whose bits do not depend on the length of the arrays."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from turingrun.model.calculus import minus, over, plus, times
+from turingrun.model.evaluate import Values, evaluate_all
+from turingrun.model.expression import ONE, Expr, apply, fold, number
+
+ROUNDING = 1e-12
+"""A sum that is smaller than this share of its terms counts as zero."""
+
+_LONGEST_PRODUCT = 16
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """NumPy's `**` picks its algorithm by the operands' shapes; products and `float_power` do not."""
+    if isinstance(exponent, float) and exponent.is_integer() and 0 < exponent <= _LONGEST_PRODUCT:
+        product = base
+        for _ in range(int(exponent) - 1):
+            product = product * base
+        return product
+    return np.float_power(base, exponent)
+
+
+def evaluated(exprs: Iterable[Expr], scope: Values, count: int) -> np.ndarray:
+    """The expressions at `count` points, as (expression, point)."""
+    results = evaluate_all(exprs, scope, {"^": _power})
+    out = np.empty((len(results), count))
+    for row, result in zip(out, results, strict=True):
+        row[...] = result
+    return out
+
+
+def with_magnitudes(exprs: tuple[Expr, ...], scope: Values, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The expressions' values, and what they would be if none of their terms cancelled."""
+    both = evaluated(exprs + _magnitudes(exprs), scope, count)
+    return both[: len(exprs)], both[len(exprs) :]
+
+
+def snapped(value: np.ndarray, magnitude: np.ndarray, tolerance: float = ROUNDING) -> np.ndarray:
+    """Zero where the value is only what rounding left of terms with this magnitude."""
+    return np.where(np.abs(value) < tolerance * magnitude, 0.0, value)
+
+
+def total(terms: Iterable[np.ndarray]) -> np.ndarray:
+    """The sum in order. `np.sum` adds in pairs or in order, depending on the array's other axes."""
+    return np.asarray(sum(terms))
+
+
+@lru_cache(maxsize=1024)
+def _magnitudes(exprs: tuple[Expr, ...]) -> tuple[Expr, ...]:
+    return tuple(fold(exprs, _magnitude))
+
+
+def _magnitude(node: Expr, sizes: list[Expr]) -> Expr:
+    own = apply("abs", node)
+    match node.op:
+        case "number":
+            return number(abs(node.value))
+        case "+" | "-":
+            return plus(*sizes)
+        case "neg" | "abs":
+            return sizes[0]
+        case "*":
+            return times(*sizes)
+        case "/":
+            return over(sizes[0], apply("abs", node.args[1]))
+        case "^" if node.args[1].value >= 1:
+            return times(sizes[0], apply("^", apply("abs", node.args[0]), number(node.args[1].value - 1)))
+        case "where":
+            return apply("where", node.args[0], *sizes[1:])
+        case "min" | "max":
+            return apply("where", apply("==", node, node.args[0]), *sizes)
+        case "log":
+            return plus(own, ONE)
+        case "sin" | "cos" | "tan":
+            return plus(own, sizes[0])
+        case "tanh":
+            return plus(own, times(minus(ONE, times(node, node)), sizes[0]))
+    return own
