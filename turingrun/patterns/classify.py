@@ -12,6 +12,7 @@ from turingrun.patterns.line import label_line
 from turingrun.patterns.plane import label_plane
 from turingrun.patterns.resolution import correlations, is_noise, unresolved_share
 from turingrun.patterns.spectra import peak_wavenumber
+from turingrun.patterns.wall_layers import is_wall_layer, without_wall_layers
 
 SHORTEST_WAVE = 3.5
 """In cells. A shorter wave belongs to the grid rather than to the equations."""
@@ -28,6 +29,9 @@ def label_field(field: np.ndarray, grid: Grid) -> Label:
     if grid.ndim == 0 or is_flat(field, grid):
         return Label("uniform", 1.0, {"spot_count": 0.0})
     field, grid = _without_single_cell_axes(field, grid)
+    if is_wall_layer(field, grid):
+        return Label("disordered", 1.0, {"wall_layer": 1.0})
+    field, grid = without_wall_layers(field, grid)
     wavenumber = peak_wavenumber(field, grid)
     shared = {"wavenumber": wavenumber, "unresolved_share": unresolved_share(field, grid)}
     if _is_grid_scale(field, grid, wavenumber, shared["unresolved_share"]):

@@ -20,8 +20,6 @@ class Dynamics:
     period: float = math.nan
     cycle: float = math.nan
     """The time of the first near return of an oscillation, whether it repeats exactly or not."""
-    trend: float = 0.0
-    """The logarithm of the factor by which an oscillation has grown lately."""
 
 
 def judge_dynamics(ledger: Ledger, series: Series | None, scouted: np.ndarray, uniform: bool) -> Dynamics:
@@ -36,7 +34,7 @@ def judge_dynamics(ledger: Ledger, series: Series | None, scouted: np.ndarray, u
     moving = ranges > np.maximum(1e3 * setting.rounding * ledger.magnitude(), 1e-9 * ledger.scale())
     if not moving.any():
         return resting
-    scaled = Series(series.times, (series.values[:, moving] / ranges[moving, None]).reshape(len(series.times), -1))
+    scaled = _without_spikes(Series(series.times, series.values[:, moving]))
     swings = scaled.swings()
     if swings < 2.4:
         return resting
@@ -45,9 +43,11 @@ def judge_dynamics(ledger: Ledger, series: Series | None, scouted: np.ndarray, u
     repeat = true_period(found)
     trend = _trend(scaled, repeat.lag if repeat else cycle)
     noisy = setting.noisy_until > series.times[0]
-    if repeat is not None and _lasts(scaled, repeat, trend, 0.1 if noisy else 0.02):
-        if not _fades_slowly(series, repeat.lag, trend, scouted, setting.activator):
-            return Dynamics("periodic", _sharpened(scaled, repeat).lag, cycle)
+    if repeat is not None:
+        far = _sharpened(scaled, repeat)
+        level = min(abs(trend), 2 * far.mismatch) < (0.1 if noisy else 0.02) + repeat.mismatch / 3
+        if level and far.mismatch < 0.15 and not _fades_slowly(series, repeat.lag, trend, scouted, setting.activator):
+            return Dynamics("periodic", far.lag, cycle)
     slight = bool((ranges <= (0.1 if uniform else 0.25) * size).all())
     if noisy and slight and repeat is None:
         return Dynamics("evolving" if _drifts_under_noise(ledger, size) else "steady")
@@ -55,8 +55,20 @@ def judge_dynamics(ledger: Ledger, series: Series | None, scouted: np.ndarray, u
         return resting
     creeping = not uniform and _fastest_rate(scaled) < 0.01 * setting.swing
     if repeat is not None or slight or creeping or swings < RESTLESS or _is_transient(scaled, cycle):
-        return Dynamics("evolving", cycle=math.nan if creeping or slight else cycle, trend=trend)
+        return Dynamics("evolving", cycle=math.nan if creeping or (slight and not uniform) else cycle)
     return Dynamics("irregular", cycle=cycle)
+
+
+def _without_spikes(series: Series) -> Series:
+    """The series as (time, channel), each species scaled to a range of 1, without the tips of brief spikes.
+
+    How much of a tip the samples catch is luck, and it would pass for a change from one period to the next.
+    """
+    even = np.sort(series.last(series.duration, 301), axis=0)
+    low, high = even[10], even[-11]
+    ranges = (high - low).max(axis=1, keepdims=True)
+    values = np.clip(series.values, low, high) / np.where(ranges > 0, ranges, np.inf)
+    return Series(series.times, values.reshape(len(values), -1))
 
 
 def _is_still(ledger: Ledger, size: np.ndarray) -> bool:
@@ -76,8 +88,9 @@ def _is_still(ledger: Ledger, size: np.ndarray) -> bool:
 
 
 def _size(series: Series, duration: float, before: float) -> float:
-    """The standard deviation in time over a stretch."""
-    return math.sqrt(float(series.last(duration, 256, before).var(axis=0).mean())) + 1e-300
+    """The mean absolute deviation in time over a stretch."""
+    values = series.last(duration, 256, before)
+    return float(np.abs(values - values.mean(axis=0)).mean()) + 1e-300
 
 
 def _trend(series: Series, period: float) -> float:
@@ -100,11 +113,6 @@ def _sharpened(series: Series, repeat: Recurrence) -> Recurrence:
     return Recurrence(far.lag / count, far.mismatch)
 
 
-def _lasts(series: Series, repeat: Recurrence, trend: float, allowed: float) -> bool:
-    """Whether a motion that repeats after one period keeps its size and its form over several."""
-    return abs(trend) < allowed + repeat.mismatch / 2 and _sharpened(series, repeat).mismatch < 0.15
-
-
 def _fades_slowly(series: Series, period: float, trend: float, scouted: np.ndarray, activator: int) -> bool:
     """Whether a trend too slight for the final window to be sure of has held since the first look, long before."""
     then, earlier = scouted
@@ -113,11 +121,7 @@ def _fades_slowly(series: Series, period: float, trend: float, scouted: np.ndarr
         return False
     change = math.log(now / earlier)
     expected = change * _gap(series, period) / (series.end - then)
-    return (
-        abs(change) > 0.05
-        and (abs(expected) < 2e-3 < -change or trend / expected > 0.4)
-        and abs(trend - expected) < max(2e-3, abs(expected))
-    )
+    return abs(change) > 0.05 and 0.4 < trend / expected < 2.5
 
 
 def _is_transient(series: Series, cycle: float) -> bool:

@@ -12,7 +12,7 @@ from turingrun.patterns.classify import label_field
 from turingrun.patterns.dynamics import Dynamics, judge_dynamics
 from turingrun.patterns.label import Label
 from turingrun.patterns.ledger import HIGH, LOW, MEAN, Ledger, Setting
-from turingrun.patterns.motion import IN_STEP, judge_motion, unevenness
+from turingrun.patterns.motion import IN_STEP, glides, is_phase_field, judge_motion, lags_slightly, unevenness
 from turingrun.patterns.probes import Probes
 from turingrun.patterns.recurrence import Series
 from turingrun.patterns.transients import is_budding, is_dying, is_fluctuation, is_negligible
@@ -101,39 +101,57 @@ class History:
             ledger.record(self._now, fields)
         field = np.asarray(fields[setting.activator])
         series = Series(np.array(probes.times), np.array(probes.samples)) if len(probes.times) > 7 else None
-        flat = is_negligible(ledger, field)
-        budding = not ledger.is_steady() and is_budding(ledger)
-        faded = flat or is_dying(ledger) or is_fluctuation(ledger, field)
+        faded = is_negligible(ledger, field) or is_dying(ledger) or is_fluctuation(ledger, field)
         dynamics = judge_dynamics(ledger, series, probes.scouted, faded)
-        motion = ""
-        if series is not None:
-            motion = self._motion(series, dynamics, fields, faded)
-        if motion not in ("", "uniform") and dynamics.name != "evolving":
-            faded, budding = False, False
+        motion = "" if series is None else self._motion(series, dynamics, fields, faded)
+        sustained = dynamics.name in ("periodic", "irregular") and motion != "uniform"
+        budding = not sustained and not ledger.is_steady() and is_budding(ledger)
         stalled = ledger.is_stalled()
-        if budding:
-            dynamics = Dynamics("evolving") if dynamics.name == "steady" else dynamics
         if budding or stalled:
             last = ledger.entries[-1][:, setting.activator]
             slight = faded or motion == "uniform" or last[HIGH] - last[LOW] < 0.02 * abs(last[MEAN])
             label = Label("uniform" if slight else "disordered", 0.0)
+        elif motion == "uniform" or (faded and not (sustained and motion)):
+            label = UNIFORM
         else:
-            label = UNIFORM if faded or motion == "uniform" else label_field(field, setting.grid)
+            label = self._label(field, series, dynamics, motion)
+        name = "evolving" if budding and dynamics.name == "steady" else dynamics.name
         raised = {
-            "not_settled": budding or dynamics.name == "evolving",
+            "not_settled": budding or name == "evolving",
             "grid_artefact": "grid_scale" in label.evidence,
             "round_off": stalled,
         }
         cautions = {code: CAUTIONS[code] for code, applies in raised.items() if applies}
-        return Behaviour(label, dynamics.name, dynamics.period, motion, cautions)
+        return Behaviour(label, name, dynamics.period, motion, cautions)
+
+    def _label(self, field: np.ndarray, series: Series | None, dynamics: Dynamics, motion: str) -> Label:
+        """The final field's name, unless the motion shows that its shapes are the accident of one instant."""
+        label = label_field(field, self._setting.grid)
+        if motion == "spirals":
+            fleeting = label.pattern != "labyrinth"
+        elif motion or series is None or math.isnan(dynamics.cycle):
+            fleeting = False
+        else:
+            fleeting = is_phase_field(series, dynamics.cycle, self._setting.activator)
+        if fleeting and label.pattern not in ("uniform", "disordered"):
+            return Label("disordered", 0.5, label.evidence)
+        return label
 
     def _motion(self, series: Series, dynamics: Dynamics, fields: np.ndarray, faded: bool) -> str:
-        setting = self._setting
-        if dynamics.name == "steady" or (dynamics.name == "evolving" and math.isnan(dynamics.cycle)):
+        setting, cycle = self._setting, dynamics.cycle
+        if dynamics.name == "steady":
             return ""
-        lately = series.duration / 3 if math.isnan(dynamics.cycle) else dynamics.cycle
-        if unevenness(series, lately) < IN_STEP:
+        if not faded and glides(series, fields[setting.activator], setting.grid, self._probes.cells, setting.activator):
+            return "travelling"
+        if dynamics.name == "evolving" and math.isnan(cycle):
+            return ""
+        if unevenness(series, series.duration / 3 if math.isnan(cycle) else cycle) < IN_STEP:
+            return "uniform"
+        if math.isnan(cycle):
+            return ""
+        if dynamics.name != "irregular" and lags_slightly(series, cycle, setting.activator):
             return "uniform"
         if faded and dynamics.name == "evolving":
             return ""
-        return judge_motion(series, dynamics.cycle, fields, setting.grid, self._probes.cells, setting.activator)
+        motion = judge_motion(series, cycle, fields, setting.grid, self._probes.cells, setting.activator)
+        return "" if (dynamics.name, motion) == ("irregular", "travelling") else motion  # any ragged phase travels

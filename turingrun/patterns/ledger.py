@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from turingrun.grid import Grid
+from turingrun.patterns.deviation import deviation, is_flat
+from turingrun.patterns.resolution import is_noise
 
 ENTRIES = 48
 """About this many entries span a run, after a few closer ones at its start."""
@@ -37,6 +39,7 @@ class Ledger:
         self.times: list[float] = []
         self.entries: list[np.ndarray] = []  # (statistic, species)
         self.latest = np.empty((0, 0))  # (species, cell in the medium)
+        self.began_as_noise = False
         self._steady: bool | None = None
 
     def due(self) -> float:
@@ -50,6 +53,8 @@ class Ledger:
     def record(self, time: float, fields: np.ndarray) -> None:
         values = self.setting.grid.inside(fields)
         if not self.times:
+            grid, start = self.setting.grid, fields[self.setting.activator]
+            self.began_as_noise = not is_flat(start, grid) and is_noise(deviation(start, grid), grid)
             self.latest = values.copy()
         entry = np.empty((5, len(values)))
         entry[LOW], entry[HIGH] = values.min(axis=1), values.max(axis=1)
@@ -90,7 +95,8 @@ class Ledger:
         last = self.entries[-1]
         frozen = (last[CHANGE] <= 8 * self.setting.rounding * self.magnitude()).all() and len(self.times) > 1
         perturbed = (last[HIGH] > last[LOW]).any() and self.near_reference(1e5 * self.setting.rounding)
-        return bool(frozen and perturbed and self.setting.box_growth > 0)
+        spread = self.column(SPREAD)[:, self.setting.activator]
+        return bool(frozen and perturbed and spread[-1] < 3 * spread.min() and self.setting.box_growth > 0)
 
     def is_steady(self) -> bool:
         if self._steady is None:
@@ -122,9 +128,11 @@ class Ledger:
         return {
             "ledger_times": np.array(self.times),
             "ledger": np.array(self.entries),
+            "ledger_began_as_noise": np.array([self.began_as_noise], np.int8),
             "ledger_fields": self.latest.copy(),
         }
 
     def restore(self, state: dict[str, np.ndarray]) -> None:
         self.times, self.entries = state["ledger_times"].tolist(), list(np.array(state["ledger"]))
+        self.began_as_noise = bool(state["ledger_began_as_noise"][0])
         self.latest, self._steady = np.array(state["ledger_fields"]), None

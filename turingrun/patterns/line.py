@@ -16,6 +16,7 @@ UNEVEN = 0.3
 def label_line(values: np.ndarray, grid: Grid, wavenumber: float) -> Label:
     """Name a deviation whose spectrum peaks at a given wavenumber."""
     skewness, kurtosis = skewness_and_kurtosis(grid.inside(values))
+    variance = grid.inside(values).var()
     values, grid = redraw(values if skewness >= 0 else -values, grid, wavenumber * max(1.0, abs(skewness)))
     inside = grid.inside(values)
     low, high = two_levels(inside)
@@ -28,6 +29,7 @@ def label_line(values: np.ndarray, grid: Grid, wavenumber: float) -> Label:
     evidence = {
         "skewness": skewness,
         "kurtosis": kurtosis,
+        "smooth_share": float(inside.var() / variance),
         "spot_count": float(len(heights)),
         "width_share": width,
         "spacing_spread": float(spacings.std() / spacings.mean()) if len(spacings) else 0.0,
@@ -36,7 +38,7 @@ def label_line(values: np.ndarray, grid: Grid, wavenumber: float) -> Label:
     }
     if width < NARROW and abs(skewness) > 0.9 and evidence["ground_spread"] < 0.25:
         return Label("pulses", margin(width, NARROW, 0.15), evidence)
-    uneven = max(evidence["spacing_spread"], evidence["height_spread"])
+    uneven = max(evidence["spacing_spread"], evidence["height_spread"], 1.2 * (1 - evidence["smooth_share"]))
     if uneven > UNEVEN:
         return Label("disordered", margin(uneven, UNEVEN, 0.5), evidence)
     return Label("stripes", min(margin(uneven, UNEVEN, 0.1), margin(width, NARROW, 0.35)), evidence)

@@ -18,17 +18,36 @@ def unevenness(series: Series, duration: float) -> float:
     return math.sqrt(float((in_space / np.maximum(in_time, 1e-300)).max()))
 
 
+def is_phase_field(series: Series, cycle: float, activator: int) -> bool:
+    """Whether all cells go through the same oscillation, so that a snapshot shows only how far each has come."""
+    turn = series.last(cycle, 128)[:, activator]
+    swing = turn.std(axis=0)
+    return _all_cells_swing(turn) and bool(swing.std() < 0.3 * swing.mean())
+
+
+def lags_slightly(series: Series, cycle: float, activator: int) -> bool:
+    """Whether cells differ only by small lags, such as a random start leaves for long in a uniform oscillation."""
+    turn = series.last(cycle, 128)[:, activator]
+    waves = np.fft.rfft(turn, axis=0)[:2] / len(turn)
+    swing = np.abs(waves[1])
+    alike = max(swing.std(), waves[0].real.std()) < 0.12 * swing.mean()
+    return bool(alike and abs(waves[1].mean()) > 0.85 * swing.mean())
+
+
+def glides(series: Series, field: np.ndarray, grid: Grid, cells: np.ndarray, activator: int) -> bool:
+    """Whether the field moves as a rigid whole, and has lately moved by about the width of its features or more."""
+    lately = series.since(series.end - series.duration / 2).values[:, activator]
+    far = np.ptp(lately, axis=0).max() > 0.7 * np.ptp(grid.inside(field))
+    return grid.ndim > 0 and bool(far) and _translation_error(series, field, grid, cells, activator) < 0.25
+
+
 def judge_motion(
     series: Series, cycle: float, fields: np.ndarray, grid: Grid, cells: np.ndarray, activator: int
 ) -> str:
     """Name the motion of probes (time, species, cell) that nearly return after `cycle`; empty if no name fits."""
-    if math.isnan(cycle):
-        return ""
     turn = series.last(cycle, 64)
     if _regular_share(series, cycle, activator) < 0.6:
         return ""
-    if _translation_error(series, fields[activator], grid, cells, activator) < 0.25:
-        return "travelling"
     waves = np.fft.rfft(turn[:, activator], axis=0)[1]
     together = abs((waves**2).sum()) / max(float((np.abs(waves) ** 2).sum()), 1e-300)
     if together > 0.8 and _keeps_its_nodes(turn[:, activator]):

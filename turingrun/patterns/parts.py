@@ -9,7 +9,7 @@ from turingrun.grid import Grid
 
 ELONGATED = 2.2
 """The ratio of length to width from which a part is a piece of stripe; two spots that touch reach about 2."""
-CUT_ALLOWANCE = 1.5
+CUT_ALLOWANCE = 1.2
 """A wall through a disc leaves a ratio of 1.9, so the ratio of a part that touches one is divided by this."""
 
 

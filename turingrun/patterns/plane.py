@@ -12,12 +12,14 @@ from turingrun.patterns.smoothing import redraw, two_levels
 
 ALIGNED = 0.6
 MINORITY = 0.2
-LEVEL_OFFSET = 0.1
-"""Parts are cut this share of the contrast beyond half height, clear of the saddles of a square pattern."""
+LEVEL_OFFSETS = (0.04, 0.3)
+"""Parts are cut this share of the contrast beyond half height: the first for a symmetric field, to clear the saddles
+of a square pattern, and the second for a skewed one, to part crowded spots."""
 
 
 def label_plane(values: np.ndarray, grid: Grid, wavenumber: float) -> Label:
     """Name a deviation whose spectrum peaks at a given wavenumber."""
+    variance = grid.inside(values).var()
     values, grid = redraw(values, grid, wavenumber)
     inside = grid.inside(values)
     skewness, kurtosis = skewness_and_kurtosis(inside)
@@ -27,6 +29,7 @@ def label_plane(values: np.ndarray, grid: Grid, wavenumber: float) -> Label:
     evidence = {
         "skewness": skewness,
         "kurtosis": kurtosis,
+        "smooth_share": float(inside.var() / variance),
         "component_count": float(len(parts.area)),
         "spot_count": float(parts.compact.sum()),
         "compact_share": parts.compact_share,
@@ -46,7 +49,7 @@ def _telling_parts(values: np.ndarray, grid: Grid, skewness: float) -> tuple[Par
     The rarer values make the figure and the others its ground. Where neither are rare, the more compact are taken.
     """
     low, high = two_levels(grid.inside(values))
-    middle, offset = (low + high) / 2, LEVEL_OFFSET * (high - low)
+    middle, offset = (low + high) / 2, np.interp(abs(skewness), (0.15, 0.6), LEVEL_OFFSETS) * (high - low)
     sides = [skewness > 0] if abs(skewness) > 0.5 else [skewness > 0, skewness <= 0]
     found = [(find_parts(values > middle + offset if up else values < middle - offset, grid), up) for up in sides]
     return max(found, key=lambda pair: pair[0].compact_share)
@@ -74,7 +77,7 @@ def _name(evidence: dict[str, float], maxima: bool) -> tuple[str, float]:
     compact, order = evidence["compact_share"], evidence["orientational_order"]
     regular = _regularity(evidence)
     if regular <= 0:
-        return "disordered", margin(evidence["ring_share"], 0.6, 0.4)
+        return "disordered", max(margin(evidence["ring_share"], 0.6, 0.4), margin(evidence["smooth_share"], 0.5, 0.3))
     if compact < MINORITY:
         sure = min(regular, margin(compact, MINORITY, 0.05))
         if order > ALIGNED:
@@ -94,7 +97,7 @@ def _name(evidence: dict[str, float], maxima: bool) -> tuple[str, float]:
 def _regularity(evidence: dict[str, float]) -> float:
     """Above 0 if anything sets the field apart from a random one: a wavelength, two levels, or spots all alike."""
     alike = margin(evidence["size_spread"], 0.5, 0.25) * margin(evidence["compact_share"], 0.5, 0.8)
-    return max(
+    return margin(evidence["smooth_share"], 0.5, 0.65) * max(
         margin(evidence["ring_share"], 0.6, 0.75),
         margin(evidence["kurtosis"] - evidence["skewness"] ** 2, 1.9, 1.5),
         alike * margin(abs(evidence["skewness"]), 0.8, 1.2),

@@ -15,8 +15,9 @@ from turingrun.patterns.ledger import ENTRIES, GOLDEN, Setting
 CELLS = 96
 BEND = 0.02
 """The extrapolation error aimed at, as a share of the range: about 30 samples in a period of a sine."""
-SCOUT_SWINGS, SCOUT_SAMPLES = 6, 400
-WINDOW_SCOUTS, WINDOW_SAMPLES = 6, 2500
+SAMPLES_PER_JUMP = 25
+SCOUT_SWINGS, SCOUT_SAMPLES = 6, 600
+WINDOW_SCOUTS, WINDOW_SAMPLES = 5, 2500
 """The final window is this many times as long as the first look, and holds at most this many samples."""
 
 
@@ -29,6 +30,7 @@ class Probes:
         self.extent = np.empty((3, 0, 0))  # the least, the greatest and the path length of each series
         self.due = setting.end / 3
         self.window = math.nan  # the length of the final window, once it is known
+        self.jumpy = False  # whether a sudden jump has ever fallen between two samples
         self.scouted = np.full(2, math.nan)  # the middle time and the activator's mean range in the first look
 
     def choose_cells(self, activity: np.ndarray) -> None:
@@ -43,8 +45,7 @@ class Probes:
         self.cells = chosen if mask is None else np.flatnonzero(mask)[chosen]
 
     def record(self, time: float, fields: np.ndarray) -> None:
-        shape = self.setting.grid.shape
-        sample = (fields[:, *np.unravel_index(self.cells, shape)] if shape else fields[:, None]).astype(float)
+        sample = fields.reshape(len(fields), -1).take(self.cells, axis=1).astype(float, copy=False)
         if self.times:
             np.minimum(self.extent[0], sample, out=self.extent[0])
             np.maximum(self.extent[1], sample, out=self.extent[1])
@@ -61,25 +62,29 @@ class Probes:
 
     def _interval(self, ranges: np.ndarray) -> float:
         setting, times = self.setting, self.times
-        longest = setting.end / ENTRIES
-        natural = 0.2 / setting.swing if setting.swing > 0 else math.inf
+        natural = 0.2 / setting.swing if setting.swing > 0 else math.nan
         shortest = 1e-9 * setting.end if math.isnan(self.window) else self.window / WINDOW_SAMPLES
         if times[-1] < setting.noisy_until:  # noise is rough at every scale, so its bends say nothing
-            return max(min(natural, setting.end / 600), shortest)
+            return max(float(np.fmin(natural, setting.end / 600)), shortest)
         if len(times) < 3:
-            return max(min(natural, setting.end / 10_000), shortest)
+            return max(min(natural, 1e-4 * setting.end) if setting.swing > 0 else 1e-7 * setting.end, shortest)
         last, before = times[-1] - times[-2], times[-2] - times[-3]
         oldest, older, newest = self.samples[-3:]
         error = np.abs(newest - older - (older - oldest) * (last / before)).sum(axis=1)
         bend = float((error / ranges).max()) * 2 * last / (last + before)
         factor = min(2.0, max(0.25, math.sqrt(BEND / bend))) if bend > 0 else 2.0
-        return min(max(last * factor, shortest), longest)
+        self.jumpy |= bend > 10 * BEND and len(times) > 12
+        longest = setting.end / ENTRIES
+        if self.jumpy:  # the next jump will give no warning either
+            swings = max(float((self.extent[2].sum(axis=1) / ranges).max()), 1.0)
+            longest = min(longest, (times[-1] - times[0]) / swings / SAMPLES_PER_JUMP)
+        return max(min(last * factor, longest), shortest)
 
     def _has_seen_enough(self, ranges: np.ndarray) -> bool:
-        if len(self.times) >= SCOUT_SAMPLES:
-            return True
-        quiet = self.times[0] >= self.setting.noisy_until
-        return quiet and len(self.times) > 40 and bool((self.extent[2].sum(axis=1) > SCOUT_SWINGS * ranges).any())
+        if self.times[0] < self.setting.noisy_until:  # noise lengthens every path
+            return len(self.times) >= SCOUT_SAMPLES // 3
+        swung = len(self.times) > 40 and bool((self.extent[2].sum(axis=1) > SCOUT_SWINGS * ranges).any())
+        return swung or len(self.times) >= SCOUT_SAMPLES
 
     def _plan_window(self, activator_range: float) -> None:
         now, end = self.times[-1], self.setting.end
@@ -94,11 +99,12 @@ class Probes:
             "probe_times": np.array(self.times),
             "probe_samples": np.array(self.samples),
             "probe_extent": self.extent.copy(),
-            "probe_plan": np.array([self.due, self.window, *self.scouted]),
+            "probe_plan": np.array([self.due, self.window, self.jumpy, *self.scouted]),
         }
 
     def restore(self, state: dict[str, np.ndarray]) -> None:
         self.cells, self.extent = np.array(state["probe_cells"]), np.array(state["probe_extent"])
         self.times, self.samples = state["probe_times"].tolist(), list(np.array(state["probe_samples"]))
         self.due, self.window = state["probe_plan"][:2].tolist()
-        self.scouted = np.array(state["probe_plan"][2:])
+        self.jumpy = bool(state["probe_plan"][2])
+        self.scouted = np.array(state["probe_plan"][3:])

@@ -47,6 +47,9 @@ def is_dying(ledger: Ledger) -> bool:
     small = _ranges(ledger)[-1] < 0.05 * ledger.scale()[setting.activator]
     if setting.box_growth <= 0 and small and late > max(0.03, 0.8 * early):
         return True
+    never_grew = ledger.began_as_noise and spread[-1] <= spread[len(spread) // 8 :].min() and late > 0.005
+    if setting.box_growth <= 0 and never_grew and _is_centred(ledger):
+        return True
     if setting.box_growth < 0 and rate < 0.8 * setting.box_growth and late > early and _is_centred(ledger):
         return True
     shrinking = _envelope(ledger, _ranges(ledger), (0.4, 0.6, 0.8))[1]  # spots that die one by one keep their height
@@ -78,7 +81,8 @@ def is_budding(ledger: Ledger) -> bool:
     if setting.box_growth > 0 and _is_centred(ledger):
         if min(rate, latest) > 0.6 * setting.box_growth and spread[-1] >= spread[len(spread) // 2 :].max():
             return True
-        if small and setting.box_growth * ledger.times[-1] < 3 and abs(rate) * ledger.times[-1] > 0.02:
+        too_soon = ledger.began_as_noise and setting.box_growth * ledger.times[-1] < 2
+        if too_soon and ranges[-1] < max(0.05 * magnitude, 5 * ranges[0]) and abs(rate) > 0.02 * setting.box_growth:
             return True
     return bool(small and rate * ledger.times[-1] > 0.5 and latest > 0.5 * rate)
 
