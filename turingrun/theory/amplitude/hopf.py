@@ -1,0 +1,78 @@
+"""The complex Ginzburg-Landau equation of a uniform oscillation (Kuramoto 1984; Kuznetsov 2004).
+
+With u = u* + r W + c.c. and r = 1 in the activator, dW/dt = (growth + i frequency) W - g |W|^2 W + d lap W.
+As at a Turing point, the Jacobian is first shifted by the growth rate, which makes the point an exact onset.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from turingrun.theory.amplitude.taylor import Site
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Hopf:
+    frequency: float
+    eigenvector: np.ndarray
+    g: complex
+    d: complex
+    first_lyapunov: float
+    """For a unit eigenvector, divided by the frequency. Negative is supercritical."""
+    criticality: str
+    """supercritical, subcritical or degenerate."""
+
+
+def leading_pair(jacobian: np.ndarray) -> complex | None:
+    """The complex eigenvalue with the largest real part, if there is one."""
+    if not np.isfinite(jacobian).all():
+        return None
+    return max((complex(z) for z in np.linalg.eigvals(jacobian) if z.imag > 0), key=lambda z: z.real, default=None)
+
+
+def _complex_form(site: Site, directions: tuple[np.ndarray, ...]) -> np.ndarray:
+    """The reactions' derivative along complex directions, from their real and imaginary parts."""
+    total = np.zeros(len(site.state), complex)
+    for imaginary in product((False, True), repeat=len(directions)):
+        parts = (z.imag if chosen else z.real for z, chosen in zip(directions, imaginary, strict=True))
+        total += 1j ** sum(imaginary) * site.reaction_form(*(part[:, None] for part in parts))[:, 0]
+    return total
+
+
+def normal_form(site: Site) -> Hopf | str:
+    """The normal form at a site of one point, or the reason why there is none."""
+    jacobian = site.jacobian()[..., 0]
+    pair = leading_pair(jacobian)
+    if pair is None:
+        return "no uniform mode oscillates"
+    identity = np.eye(len(jacobian))
+    neutral, frequency = jacobian - pair.real * identity, pair.imag
+    others = np.linalg.eigvals(jacobian)
+    others = others[np.argsort(np.abs(others.real - pair.real) + np.abs(np.abs(others.imag) - frequency))[2:]]
+    if (others.real >= min(pair.real, 0) - _ROUNDING * frequency).any():
+        return "another uniform mode is neutral, grows or decays more slowly, so it is not slaved to the oscillation"
+    rows, _, columns = np.linalg.svd(jacobian - pair * identity)
+    right, left = columns[-1].conj(), rows[:, -1].conj()
+    if abs(right[site.model.activator]) < 1e-13:
+        return "the activator takes no part in the oscillation; name another species as the activator"
+    right = right / right[site.model.activator]
+    left = left / (left @ right)
+
+    def form(*directions: np.ndarray) -> np.ndarray:
+        return _complex_form(site, directions)
+
+    with np.errstate(all="ignore"):
+        mean = np.linalg.solve(-neutral, form(right, right.conj()))
+        double = np.linalg.solve(2j * frequency * identity - neutral, form(right, right) / 2)
+        g = -complex(left @ (form(right, right, right.conj()) / 2 + form(right, mean) + form(right.conj(), double)))
+        reach = min(site.reach(part[:, None])[0] for part in (right.real, right.imag))
+    scale = max(np.abs(site.state).max(), 1.0)
+    if not np.isfinite(g) or reach <= _ROUNDING * np.abs(site.state).max():
+        return "the model is not smooth at the steady state"
+    lyapunov = -g.real / (frequency * np.vdot(right, right).real)
+    vanishes = abs(lyapunov) * scale**2 < _ROUNDING or abs(g.real) < _ROUNDING * abs(g)
+    criticality = "degenerate" if vanishes else "supercritical" if lyapunov < 0 else "subcritical"
+    return Hopf(frequency, right, g, complex(left @ site.diffusion()[..., 0] @ right), float(lyapunov), criticality)
