@@ -200,6 +200,12 @@ def test_a_checkerboard_is_cautioned_and_is_no_pattern():
     assert "grid_artefact" in behaviour.cautions
 
 
+def test_a_flip_at_every_step_is_cautioned_and_has_no_period():
+    behaviour = behaviour_of(lambda t: [WAVE * (1 + 0.05 * np.cos(np.pi * t / 0.01))], LINE, 100)
+    assert "step_artefact" in behaviour.cautions
+    assert np.isnan(behaviour.period)
+
+
 def test_values_outside_a_mask_count_for_nothing():
     grid = Grid(PLANE.shape, PLANE.size, PLANE.walls, RADIUS < 20)
     behaviour = behaviour_of(lambda t: [np.where(grid.mask, np.cos(t), np.nan)] * 2, grid, 100)

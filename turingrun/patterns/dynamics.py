@@ -59,6 +59,15 @@ def judge_dynamics(ledger: Ledger, series: Series | None, scouted: np.ndarray, u
     return Dynamics("irregular", cycle=cycle)
 
 
+def flickers(ledger: Ledger, series: Series) -> bool:
+    """Whether cells reverse at every sample. The samples are then a step apart, so the time step is to blame."""
+    if ledger.setting.noisy_until > series.times[0] or len(series.times) < 24:
+        return False
+    steps = np.diff(series.values[-24:] / np.maximum(ledger.scale(), 1e-300)[:, None], axis=0)
+    visible = np.abs(steps).max() > max(1e-5, 1e3 * ledger.setting.rounding)
+    return bool(visible and (steps[1:] * steps[:-1]).sum() < -0.8 * (steps[1:] ** 2).sum())
+
+
 def _without_spikes(series: Series) -> Series:
     """The series as (time, channel), each species scaled to a range of 1, without the tips of brief spikes.
 

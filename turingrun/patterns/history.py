@@ -9,18 +9,19 @@ from numpy.typing import DTypeLike
 
 from turingrun.grid import Grid
 from turingrun.patterns.classify import label_field
-from turingrun.patterns.dynamics import Dynamics, judge_dynamics
+from turingrun.patterns.dynamics import Dynamics, flickers, judge_dynamics
 from turingrun.patterns.label import Label
-from turingrun.patterns.ledger import HIGH, LOW, MEAN, Ledger, Setting
+from turingrun.patterns.ledger import ENTRIES, HIGH, LOW, MEAN, Ledger, Setting
 from turingrun.patterns.motion import IN_STEP, glides, is_phase_field, judge_motion, lags_slightly, unevenness
 from turingrun.patterns.probes import Probes
 from turingrun.patterns.recurrence import Series
-from turingrun.patterns.transients import is_budding, is_dying, is_fluctuation, is_negligible
+from turingrun.patterns.transients import is_budding, is_dying, is_fluctuation, is_negligible, keeps_growing
 
 CAUTIONS = {
     "not_settled": "the run was still changing at its end, so its labels may not be final; raise time.end",
     "grid_artefact": "the field varies from cell to cell, which is the grid's doing and no pattern; "
     "raise domain.shape or lower time.dt",
+    "step_artefact": "cells flip to and fro at every time step, which is the scheme's doing; lower time.dt",
     "round_off": "round-off froze a perturbation that should grow; use solver.precision: float64 or a larger start",
 }
 UNIFORM = Label("uniform", 1.0, {"spot_count": 0.0})
@@ -77,7 +78,7 @@ class History:
                 activator = self._setting.activator
                 probes.choose_cells(np.abs(self._setting.grid.inside(fields[activator]) - ledger.latest[activator]))
             probes.record(time, fields)
-        if not ledger.times or reached >= ledger.due() - (0.3 * end / 48 if probes.times else 0):
+        if not ledger.times or reached >= ledger.due() - (0.3 * end / ENTRIES if probes.times else 0):
             ledger.record(time, fields)
         self._asked = min(probes.due if probes.times else min(probes.due, ledger.due()), end)
 
@@ -102,10 +103,13 @@ class History:
         field = np.asarray(fields[setting.activator])
         series = Series(np.array(probes.times), np.array(probes.samples)) if len(probes.times) > 7 else None
         faded = is_negligible(ledger, field) or is_dying(ledger) or is_fluctuation(ledger, field)
-        dynamics = judge_dynamics(ledger, series, probes.scouted, faded)
-        motion = "" if series is None else self._motion(series, dynamics, fields, faded)
+        flickering = series is not None and flickers(ledger, series)
+        dynamics = Dynamics("irregular") if flickering else judge_dynamics(ledger, series, probes.scouted, faded)
+        motion = "" if series is None or flickering else self._motion(series, dynamics, fields, faded)
         sustained = dynamics.name in ("periodic", "irregular") and motion != "uniform"
         budding = not sustained and not ledger.is_steady() and is_budding(ledger)
+        if motion == "uniform":
+            budding = budding and keeps_growing(ledger)
         stalled = ledger.is_stalled()
         if budding or stalled:
             last = ledger.entries[-1][:, setting.activator]
@@ -119,6 +123,7 @@ class History:
         raised = {
             "not_settled": budding or name == "evolving",
             "grid_artefact": "grid_scale" in label.evidence,
+            "step_artefact": flickering,
             "round_off": stalled,
         }
         cautions = {code: CAUTIONS[code] for code, applies in raised.items() if applies}
@@ -129,10 +134,12 @@ class History:
         label = label_field(field, self._setting.grid)
         if motion == "spirals":
             fleeting = label.pattern != "labyrinth"
-        elif motion or series is None or math.isnan(dynamics.cycle):
+        elif motion:
             fleeting = False
         else:
-            fleeting = is_phase_field(series, dynamics.cycle, self._setting.activator)
+            fleeting = dynamics.name == "irregular" and (label.pattern == "mixed" or label.score < 0.5)
+            if series is not None and not math.isnan(dynamics.cycle):
+                fleeting |= is_phase_field(series, dynamics.cycle, self._setting.activator)
         if fleeting and label.pattern not in ("uniform", "disordered"):
             return Label("disordered", 0.5, label.evidence)
         return label

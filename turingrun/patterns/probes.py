@@ -56,7 +56,9 @@ class Probes:
         self.samples.append(sample)
         ranges = (self.extent[1] - self.extent[0]).sum(axis=1)
         visible = ranges + 300 * self.setting.rounding * np.abs(sample).sum(axis=1) + 1e-300
-        self.due = time + self._interval(visible)
+        interval, left = self._interval(visible), self.setting.end - time
+        # A sample just before the end gives the final rate of change.
+        self.due = time + (left - interval / 20 if interval / 8 < left < 1.05 * interval else interval)
         if math.isnan(self.window) and self._has_seen_enough(visible):
             self._plan_window(float(ranges[self.setting.activator]) / len(self.cells))
 

@@ -47,13 +47,14 @@ def correlations(values: np.ndarray, grid: Grid, lag: int) -> list[float]:
 
 
 def is_noise(values: np.ndarray, grid: Grid) -> bool:
-    """Whether a deviation is like noise: neighbours barely related, no short wave, and a bell-shaped histogram."""
+    """Whether a deviation is like noise: neighbours barely related, no wave beneath, and a bell-shaped histogram."""
     nearest = correlations(values, grid, 1)
     if not nearest or min(nearest) > 0.6:
         return False
-    lowest = min(nearest + correlations(values, grid, 2) + correlations(values, grid, 3))
-    inside = grid.inside(values)
-    return lowest > -0.12 - 3 / math.sqrt(inside.size) and is_bell_shaped(inside)
+    farthest, inside = correlations(values, grid, 3), grid.inside(values)
+    doubt = 0.12 + 3 / math.sqrt(inside.size)
+    waves = min(nearest + correlations(values, grid, 2) + farthest) < -doubt or min(farthest, default=0) > doubt + 0.1
+    return not waves and is_bell_shaped(inside)
 
 
 def unresolved_share(field: np.ndarray, grid: Grid) -> float:

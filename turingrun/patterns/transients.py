@@ -87,6 +87,12 @@ def is_budding(ledger: Ledger) -> bool:
     return bool(small and rate * ledger.times[-1] > 0.5 and latest > 0.5 * rate)
 
 
+def keeps_growing(ledger: Ledger) -> bool:
+    """Whether the unevenness has grown for long and by much, which an oscillation's phase cannot mimic."""
+    logs = _envelope(ledger, ledger.column(SPREAD)[:, ledger.setting.activator], (0.4, 0.6, 0.8))[1]
+    return bool((np.diff(logs) > 0.3).all())
+
+
 def is_fluctuation(ledger: Ledger, field: np.ndarray) -> bool:
     """Whether the unevenness is noise: left from the start, or kept up by forcing about a stable state.
 
