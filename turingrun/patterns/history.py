@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 
 from turingrun.grid import Grid
 from turingrun.patterns.classify import label_field
-from turingrun.patterns.dynamics import Dynamics, flickers, judge_dynamics
+from turingrun.patterns.dynamics import RESTLESS, Dynamics, flickers, judge_dynamics
 from turingrun.patterns.label import Label
 from turingrun.patterns.ledger import ENTRIES, HIGH, LOW, MEAN, Ledger, Setting
 from turingrun.patterns.motion import IN_STEP, glides, is_phase_field, judge_motion, lags_slightly, unevenness
@@ -54,7 +54,7 @@ class History:
         precision: DTypeLike = "float64",
         noisy_until: float = 0.0,
     ) -> None:
-        rounding = float(np.finfo(np.dtype(precision)).eps)
+        rounding = float(np.spacing(np.ones((), precision)))
         swing = swing if math.isfinite(swing) else 0.0
         self._setting = Setting(grid, activator, end, swing, box_growth, reference, rounding, noisy_until)
         self._ledger = Ledger(self._setting)
@@ -102,7 +102,8 @@ class History:
             ledger.record(self._now, fields)
         field = np.asarray(fields[setting.activator])
         series = Series(np.array(probes.times), np.array(probes.samples)) if len(probes.times) > 7 else None
-        faded = is_negligible(ledger, field) or is_dying(ledger) or is_fluctuation(ledger, field)
+        blank = is_negligible(ledger, field) or is_fluctuation(ledger, field)
+        faded = blank or is_dying(ledger)
         flickering = series is not None and flickers(ledger, series)
         dynamics = Dynamics("irregular") if flickering else judge_dynamics(ledger, series, probes.scouted, faded)
         motion = "" if series is None or flickering else self._motion(series, dynamics, fields, faded)
@@ -115,7 +116,7 @@ class History:
             last = ledger.entries[-1][:, setting.activator]
             slight = faded or motion == "uniform" or last[HIGH] - last[LOW] < 0.02 * abs(last[MEAN])
             label = Label("uniform" if slight else "disordered", 0.0)
-        elif motion == "uniform" or (faded and not (sustained and motion)):
+        elif motion == "uniform" or (blank and not (sustained and motion)) or (faded and not sustained):
             label = UNIFORM
         else:
             label = self._label(field, series, dynamics, motion)
@@ -138,6 +139,11 @@ class History:
             fleeting = False
         else:
             fleeting = dynamics.name == "irregular" and (label.pattern == "mixed" or label.score < 0.5)
+            if series is not None and dynamics.name != "steady":  # one hump that comes and goes is no stripe
+                box_sized = (
+                    label.evidence.get("wavenumber", math.inf) * max(self._setting.grid.size, default=0) < 3 * math.pi
+                )
+                fleeting |= box_sized and series.swings() > RESTLESS
             if series is not None and not math.isnan(dynamics.cycle):
                 fleeting |= is_phase_field(series, dynamics.cycle, self._setting.activator)
         if fleeting and label.pattern not in ("uniform", "disordered"):
