@@ -1,5 +1,6 @@
 """The three kernels of a run. They call each other by address, so a new model or method compiles only its own."""
 
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from types import ModuleType
 
@@ -11,7 +12,7 @@ from turingrun.model.kernel_form import KernelForm
 from turingrun.model.source import assignments, block
 
 _HEAD = """
-# Traced from the spectral modules {digests}.
+# Compiled from modules with the digests {digests}.
 from numba import cfunc, from_dtype
 
 INT, REALS, INTS, DOUBLES = types.intp, types.CPointer(REAL), types.CPointer(types.int64), types.CPointer(types.float64)
@@ -57,50 +58,63 @@ def update(strip, pitch, species_pitch, rows, registers, register_pitch, table, 
     apply(strip, pitch, species_pitch, rows, registers, register_pitch, table, which, stage)
 """
 
-_REACT = """
+_CELL_LOOP = """
 
-@callee(REALS, INT, REALS, INT, DOUBLES, types.float64)
-def react(cells, pitch, maps, count, known, {time}):
-    \"\"\"Replace w by N = f(offset + w) - J w. `known` holds the constants, the offsets and J.\"\"\"
+@callee(REALS, INT, REALS, INT, DOUBLES, types.float64{out_type})
+def {name}(cells, pitch, maps, count, known, {time}{out}):
     full_width()
 {before}
     for i in range(count):
 {inside}
 """
+_FILES = tuple(f"spectral/{file}" for file in ("fft", "lanes", "layout", "methods", "sweeps", "tables"))
 
 
-def _head(precision: str) -> str:
-    files = ("fft", "lanes", "layout", "methods", "sweeps", "tables")
-    digests = " ".join(source_digest(f"spectral/{file}.py") for file in files)
-    return preamble(precision) + _HEAD.format(digests=digests)
+def kernel_head(precision: str, files: Sequence[str]) -> str:
+    """The preamble, `@callee`, and a digest of each module of `backends` from which the kernel is compiled."""
+    return preamble(precision) + _HEAD.format(digests=[source_digest(f"{file}.py") for file in files])
+
+
+def cell_loop(name: str, form: KernelForm, body: list[str], more: Sequence[str] = (), out: bool = False) -> str:
+    """A function that runs `body` for each cell i, with the form's constants, signals and maps bound.
+
+    `known` holds the constants and then the numbers named in `more`. With `out` it takes a further array.
+    """
+    constants = [f"c{i}" for i in range(len(form.constants))]
+    exact = {label: f"known[{i}]" for i, label in enumerate(constants)}
+    signals = assignments([f"signal{i}" for i in range(len(form.signals))], form.signals, exact, "a")
+    before = [f"{label} = real(known[{i}])" for i, label in enumerate([*constants, *more])]
+    before += [line.replace("real(", "np.float64(") for line in signals]  # float32 would lose a long run's phase
+    before += [f"s{i} = real(signal{i})" for i in range(len(form.signals))]
+    inside = [f"m{i} = maps[{i} * count + i]" for i in range(len(form.maps))] + body
+    return _CELL_LOOP.format(
+        name=name,
+        time=TIME,
+        out=", out" * out,
+        out_type=", REALS" * out,
+        before=block(before, 1),
+        inside=block(inside, 2),
+    )
 
 
 @cache
 def sweep_kernel(precision: str) -> ModuleType:
     """`run` and `transform`, for every model, method and grid."""
-    return load_kernel("spectral_sweeps", _head(precision) + _SWEEPS)
+    return load_kernel("spectral_sweeps", kernel_head(precision, _FILES) + _SWEEPS)
 
 
 @cache
 def update_kernel(method: Method, species: int, precision: str) -> ModuleType:
-    return load_kernel(
-        "spectral_update", _head(precision) + _UPDATE.format(method=method.name.upper(), species=species)
-    )
+    source = _UPDATE.format(method=method.name.upper(), species=species)
+    return load_kernel("spectral_update", kernel_head(precision, _FILES) + source)
 
 
 @lru_cache(maxsize=64)
 def reaction_kernel(form: KernelForm, precision: str) -> ModuleType:
+    """`react` replaces w by N = f(offset + w) - J w."""
     species = range(len(form.model.species))
-    known = [f"c{i}" for i in range(len(form.constants))]
-    known += [f"offset{i}" for i in species] + [f"j{i}_{j}" for i in species for j in species]
-    exact = {f"c{i}": f"known[{i}]" for i in range(len(form.constants))}
-    signals = assignments([f"signal{i}" for i in range(len(form.signals))], form.signals, exact, "a")
-    before = [f"{name} = real(known[{i}])" for i, name in enumerate(known)]
-    before += [line.replace("real(", "float(") for line in signals]  # float32 would lose the phase of a long run
-    before += [f"s{i} = real(signal{i})" for i in range(len(form.signals))]
-    inside = [f"d{i} = cells[{i} * pitch + i]" for i in species] + [f"u{i} = offset{i} + d{i}" for i in species]
-    inside += [f"m{i} = maps[{i} * count + i]" for i in range(len(form.maps))]
-    inside += assignments([f"f{i}" for i in species], form.model.reactions)
-    inside += [f"cells[{i} * pitch + i] = f{i} - ({' + '.join(f'j{i}_{j} * d{j}' for j in species)})" for i in species]
-    source = _REACT.format(time=TIME, before=block(before, 1), inside=block(inside, 2))
-    return load_kernel("spectral_react", _head(precision) + source)
+    more = [f"offset{i}" for i in species] + [f"j{i}_{j}" for i in species for j in species]
+    body = [f"d{i} = cells[{i} * pitch + i]" for i in species] + [f"u{i} = offset{i} + d{i}" for i in species]
+    body += assignments([f"f{i}" for i in species], form.model.reactions)
+    body += [f"cells[{i} * pitch + i] = f{i} - ({' + '.join(f'j{i}_{j} * d{j}' for j in species)})" for i in species]
+    return load_kernel("spectral_react", kernel_head(precision, ()) + cell_loop("react", form, body, more))

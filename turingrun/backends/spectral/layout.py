@@ -37,6 +37,11 @@ PLAN = np.dtype(
 """All that the kernel knows of a run: the layout, where each array starts, and the addresses of three functions."""
 
 
+def aligned_zeros(count: int, dtype: str) -> np.ndarray:
+    spare = np.zeros(count + ROW_BYTES, dtype)
+    return spare[-spare.ctypes.data % ROW_BYTES // spare.itemsize :][:count]
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """Pitches count numbers, not bytes."""

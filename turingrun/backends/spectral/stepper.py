@@ -7,7 +7,7 @@ import numpy as np
 from turingrun.backends.interface import Problem
 from turingrun.backends.spectral import kernels
 from turingrun.backends.spectral.coefficients import ModeTable
-from turingrun.backends.spectral.layout import GEOMETRY, PLAN, ROW_BYTES, SKIP, SLABS, STRIPS, SWEEP, Layout
+from turingrun.backends.spectral.layout import GEOMETRY, PLAN, SKIP, SLABS, STRIPS, SWEEP, Layout, aligned_zeros
 from turingrun.backends.spectral.methods import ADD, COMMON_STAGES, RECALL, Method
 from turingrun.backends.spectral.splitting import Splitting
 from turingrun.backends.spectral.tables import ANALYSE, ANALYSE_FILTERED, SYNTHESISE, AxisTables, axis_tables
@@ -36,11 +36,6 @@ def _tables(split: Splitting, axis: int, species: int) -> AxisTables:
     if grid.periodic[axis]:
         return axis_tables(grid.shape[axis], "periodic")
     return axis_tables(grid.shape[axis], "cosine" if grid.walls[axis].held(split.bases[species]) is None else "sine")
-
-
-def _aligned_zeros(count: int, dtype: str) -> np.ndarray:
-    spare = np.zeros(count + ROW_BYTES, dtype)
-    return spare[-spare.ctypes.data % ROW_BYTES // spare.itemsize :][:count]
 
 
 class SpectralStepper:
@@ -90,7 +85,7 @@ class SpectralStepper:
             "maps": len(problem.form.maps) * layout.padded_cells,
             "numbers": sum(map(len, numbers)),
         }
-        self._memory, parts, start = _aligned_zeros(sum(sizes.values()), problem.precision), {}, 0
+        self._memory, parts, start = aligned_zeros(sum(sizes.values()), problem.precision), {}, 0
         for name, size in sizes.items():
             self._plan[name], parts[name] = start, self._memory[start : start + size]
             start += size
