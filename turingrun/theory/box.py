@@ -12,8 +12,7 @@ import numpy as np
 
 from turingrun.grid import Grid, Wall
 from turingrun.theory.brackets import ranks
-from turingrun.theory.curve import Curve
-from turingrun.theory.dispersion import Modes, Spectrum
+from turingrun.theory.dispersion import Modes
 from turingrun.theory.stability import Stability, stability
 
 _LISTED = 200
@@ -118,10 +117,7 @@ def box_modes(jacobian: np.ndarray, diffusion: np.ndarray, grid: Grid, exponents
         return BoxModes(0, float(theory.growth_rate[0]), ())
     unstable = int(unstable_modes(theory, grid.shape, np.reshape(grid.size, (-1, 1)), grid.walls)[0])
     squares, most = axis_squares(grid), min(max(unstable, 1), _LISTED)
-    peaks = theory.peak_wavenumber**2
-    if grid.ndim and (len(modes.jacobian) > 2 or modes.exponents is not None):
-        curve, tops = Curve.sampled(modes).with_peaks(Spectrum.growth)
-        peaks = np.exp(curve.log_q[tops])
+    peaks = theory.peaks[:, 0]
     found = [modes_beside(squares, q, most) for q in (0.0, *peaks[~np.isnan(peaks)], np.inf)]
     q, positions = (np.concatenate(column, axis=-1) for column in zip(*found, strict=True))
     once = (

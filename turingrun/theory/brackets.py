@@ -78,6 +78,14 @@ def ranks(owner: np.ndarray) -> np.ndarray:
     return position - np.maximum.accumulate(np.where(np.diff(owner, prepend=-1) != 0, position, 0))
 
 
+def by_owner(entries: np.ndarray, owner: np.ndarray, count: int) -> np.ndarray:
+    """Entries (..., entry) that are sorted by owner, as (slot, ..., owner); NaN-padded, with at least one slot."""
+    slot = ranks(owner)
+    table = np.full((slot.max(initial=0) + 1, *entries.shape[:-1], count), np.nan)
+    table[slot, ..., owner] = np.moveaxis(entries, -1, 0)
+    return table
+
+
 def best_of(owner: np.ndarray, count: int, *keys: np.ndarray) -> np.ndarray:
     """For each owner the index of its entry with the least keys, compared in turn; the first of equals, or -1."""
     entries = np.arange(len(owner))

@@ -7,7 +7,7 @@ import numpy as np
 from turingrun.theory.brackets import best_of, picked
 from turingrun.theory.linear import PREFERENCE, States
 from turingrun.theory.points import Along, Points
-from turingrun.theory.roots import find_roots, in_slots, system_of
+from turingrun.theory.roots import find_roots, in_slots, per_species, system_of
 from turingrun.theory.rounding import total
 from turingrun.theory.steady_states import state_branches
 
@@ -31,6 +31,8 @@ class Branch:
     """(species, sample, point); NaN for a point that has no steady state."""
     folds: np.ndarray
     """(2, point): whether the lower and the upper end are folds."""
+    open_choice: np.ndarray
+    """Whether there are other branches, and no `near` to say which is meant."""
 
     def at(self, point: np.ndarray, values: np.ndarray) -> States:
         """The branch at any values within its samples: of the states there, the nearest to the chord."""
@@ -46,7 +48,7 @@ class Branch:
         return States.of(points, system, roots.one_each(np.where(distance.min(axis=0) < np.inf, nearest, -1)))
 
 
-def follow(along: Along, indices: np.ndarray, values: np.ndarray, base: float | None = None) -> Branch:
+def follow(along: Along, indices: np.ndarray, values: np.ndarray, base: np.ndarray | None) -> Branch:
     """Follow each point's branch through its rising `values` (sample, point), outwards from an anchor."""
     samples, count = values.shape
     points = along(np.tile(indices, samples), values.ravel())
@@ -57,29 +59,35 @@ def follow(along: Along, indices: np.ndarray, values: np.ndarray, base: float | 
     chosen = _anchor(states, points, values, base)
     point = np.flatnonzero(chosen >= 0)
     anchor, state = states.roots.owner[chosen[point]] // count, states.roots.state[:, chosen[point]]
-    branch = Branch(along, indices, values.copy(), np.full(every.shape[1:], np.nan), np.zeros((2, count), bool))
+    several = (~np.isnan(every[1:, 0])).any(axis=(0, 1))
+    open_choice = several & np.isnan(per_species(points, points.near)[:, :count]).all(axis=0)
+    unfilled = np.full(every.shape[1:], np.nan)
+    branch = Branch(along, indices, values.copy(), unfilled, np.zeros((2, count), bool), open_choice)
     branch.states[:, anchor, point] = state
     _walk(branch, every, np.tile(point, 2), np.tile(anchor, 2), np.repeat([-1, 1], len(point)))
     return branch
 
 
-def _anchor(states: States, points: Points, values: np.ndarray, base: float | None) -> np.ndarray:
-    """For each point, the chosen state at the sample that best shows which branch is meant; -1 if there is none.
+def _anchor(states: States, points: Points, values: np.ndarray, base: np.ndarray | None) -> np.ndarray:
+    """For each point, the state that is chosen at one of its samples; -1 if there is none.
 
-    That is where it comes nearest to `near`. Otherwise it is where the most states exist, so that a branch that
-    is born within the range has its turn: at `base` if possible, else where the chosen state's class ranks best.
+    The sample is the nearest to `base`. Where that is NaN, it is the one whose state comes nearest to `near`, or
+    else the lowest but one, since a range often starts on a degenerate value. With no `base` at all, it is where
+    the chosen state ranks best, which finds a branch that is born within the range.
     """
-    chosen, judged, place = states.choice(points)
-    sample, count = np.flatnonzero(chosen >= 0), values.shape[1]
-    chosen, rank = chosen[sample], PREFERENCE[judged.linear_class[place[sample]]]
-    distance, *rules = (merit[chosen] for merit in states.merits(points))
-    crowd = np.bincount(states.roots.owner, minlength=points.count)[sample]
-    away = values.ravel()[sample] != base
-    middle = np.abs(sample // count - len(values) / 2)
-    keys = [distance, -crowd, away, *rules, rank, middle]
-    if base is not None and points.near is not None:
-        keys.insert(0, away)
-    return picked(chosen, best_of(sample % count, count, *keys), -1)
+    owner, count = states.roots.owner, values.shape[1]
+    crowd = np.bincount(owner, minlength=points.count)
+    distance, *rules = states.merits(points)
+    if base is None:
+        chosen, judged, place = states.choice(points)
+        sample = np.flatnonzero(chosen >= 0)
+        chosen, rank = chosen[sample], PREFERENCE[judged.linear_class[place[sample]]]
+        keys = [*(rule[chosen] for rule in rules), rank, -crowd[sample]]
+        return picked(chosen, best_of(sample % count, count, *keys), -1)
+    away = np.abs(values - base).ravel()[owner]
+    sample = picked(owner, best_of(owner % count, count, away, distance, owner < count, owner), -1)
+    there = np.flatnonzero(owner == sample[owner % count])
+    return picked(there, picked(states.take(there).choice(points)[0], sample, -1), -1)
 
 
 def _distances(states: np.ndarray, target: np.ndarray, scale: np.ndarray | None = None) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Dispersion curves that have no closed form: their samples, their peaks and where they are positive."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +16,9 @@ _SPACING = 0.45
 _OVERHANG = np.array([0.6, 1.4, 2.5, 4.0, 6.0])
 _FAR = np.array([9.0, 13.0, 19.0, 28.0, 45.0, 80.0, 160.0, 320.0])
 """How far samples reach beyond the system's own scales, and how far under subdiffusion."""
-_ZOOM = np.linspace(0, 1, 13)[:, None]
+_SHARES = np.arange(1, 5) / 5
+_LEVELS = 3
+"""Where a gap between samples is divided, and how many times over."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,36 +38,60 @@ class Curve:
         return cls(modes, point, log_q, modes.at(point, log_q))
 
     def with_peaks(self, measure: Measure) -> tuple["Curve", np.ndarray]:
-        """Move the sample nearest to each local maximum with 0 < k < infinity onto it, and say which those are."""
-        height, finite = measure(self.spectrum), np.isfinite(self.log_q)
-        tops = 1 + np.flatnonzero(
-            (height[1:-1] > height[:-2]) & (height[1:-1] >= height[2:]) & finite[:-2] & finite[2:]
-        )
-        tops = tops[finite[tops] & (height[tops] - np.minimum(height[tops - 1], height[tops + 1]) > self._noise(tops))]
+        """The curve with a sample on each local maximum with 0 < k < infinity, and which samples those are."""
+        curve = self
+        for _ in range(_LEVELS if self.modes.exponents is None else 0):
+            if not len(gaps := curve._gaps_that_may_hide_a_peak(measure(curve.spectrum))):
+                break
+            curve = curve._subdivided(gaps)
+        tops = curve._tops(measure(curve.spectrum))
         if not len(tops):
-            return self, tops
-        triples = tops + np.array([[-1], [0], [1]])
-        point, log_q, values = self.point[tops], self.log_q[triples], height[triples]
+            return curve, tops
+        curve = curve._subdivided(np.union1d(tops - 1, tops))  # where a pair turns real, two peaks may stand close
+        height = measure(curve.spectrum)
+        tops = curve._tops(height)
+        triples, point = tops + np.array([[-1], [0], [1]]), curve.point[tops]
 
         def function(which: np.ndarray, x: np.ndarray) -> np.ndarray:
             return measure(self.modes.at(point[which], x))
 
-        if self.modes.exponents is not None:
-            log_q, values = _zoomed(function, log_q, values)
-        place, top = summit(function, log_q, values, 1e-7)
-        clear = top - np.maximum(height[tops - 1], height[tops + 1]) > self._noise(tops)
-        return self._moved(tops[clear], place[clear]), tops[clear]
+        place, top = summit(function, curve.log_q[triples], height[triples], 1e-7)
+        clear = top - np.maximum(height[tops - 1], height[tops + 1]) > curve.spectrum.noise[tops] / 4
+        order = np.arange(len(height))
+        order[tops] = len(height) + np.arange(len(tops))
+        return curve._with(point, place, order), tops[clear]
 
-    def _noise(self, samples: np.ndarray) -> np.ndarray:
-        return self.spectrum.noise[samples + 1]
+    def _tops(self, height: np.ndarray) -> np.ndarray:
+        finite, (before, here, after) = np.isfinite(self.log_q), (height[:-2], height[1:-1], height[2:])
+        tops = 1 + np.flatnonzero((here > before) & (here >= after) & finite[:-2] & finite[1:-1] & finite[2:])
+        return tops[height[tops] - np.minimum(height[tops - 1], height[tops + 1]) > self.spectrum.noise[tops + 1]]
 
-    def _moved(self, samples: np.ndarray, places: np.ndarray) -> "Curve":
-        log_q, new = self.log_q.copy(), self.modes.at(self.point[samples], places)
-        log_q[samples] = places
-        columns = {key: column.copy() for key, column in vars(self.spectrum).items()}
-        for key, column in columns.items():
-            column[..., samples] = getattr(new, key)
-        return replace(self, log_q=log_q, spectrum=Spectrum(**columns))
+    def _gaps_that_may_hide_a_peak(self, height: np.ndarray) -> np.ndarray:
+        """Round the places where a falling curve levels off for a moment, unless a higher peak is known.
+
+        There another eigenvalue takes the lead, and it may rise before it falls.
+        """
+        width = np.diff(self.log_q)
+        slope = np.where(np.isfinite(width), np.diff(height) / width, np.nan)
+        before, here, after = slope[:-2], slope[1:-1], slope[2:]
+        gaps = 1 + np.flatnonzero((here <= 0) & (here > 0.9 * before) & (here >= after))
+        tops, highest = self._tops(height), np.full(self.modes.count, -np.inf)
+        np.maximum.at(highest, self.point[tops], height[tops])
+        real = (slope[gaps] - slope[gaps - 1]) * width[gaps] > 10 * self.spectrum.noise[gaps]
+        gaps = gaps[real & (height[gaps - 1] >= highest[self.point[gaps]])]
+        return np.unique(np.concatenate([gaps - 1, gaps, gaps + 1]))
+
+    def _subdivided(self, gaps: np.ndarray) -> "Curve":
+        """With more samples between each of these and the next."""
+        left, right = self.log_q[gaps, None], self.log_q[gaps + 1, None]
+        places, after = (left + _SHARES * (right - left)).ravel(), np.repeat(gaps, len(_SHARES))
+        order = np.insert(np.arange(len(self.point)), after + 1, len(self.point) + np.arange(len(places)))
+        return self._with(self.point[after], places, order)
+
+    def _with(self, point: np.ndarray, log_q: np.ndarray, order: np.ndarray) -> "Curve":
+        """Append samples, and then keep those in `order`."""
+        spectrum = self.spectrum.followed_by(self.modes.at(point, log_q)).take(order)
+        return Curve(self.modes, np.append(self.point, point)[order], np.append(self.log_q, log_q)[order], spectrum)
 
     def intervals(self, measure: Measure) -> tuple[np.ndarray, np.ndarray]:
         """Where the measure is positive: each interval's first and last sample, and its edges in log k^2."""
@@ -83,17 +109,6 @@ class Curve:
 
         edges[between] = crossing(function, self.log_q[pairs], height[pairs], 1e-11)[1]
         return samples, edges
-
-
-def _zoomed(
-    function: Callable[[np.ndarray, np.ndarray], np.ndarray], log_q: np.ndarray, values: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """A finer bracket round the highest value. Where two poles turn real, a second peak rises beside the first."""
-    fine, columns = log_q[0] + _ZOOM * (log_q[2] - log_q[0]), np.arange(log_q.shape[1])
-    heights = np.fmax(function(np.tile(columns, len(fine)), fine.ravel()).reshape(fine.shape), -np.inf)
-    rows = heights[1:-1].argmax(axis=0) + np.array([[0], [1], [2]])
-    better = heights[rows[1], columns] >= values[1]
-    return np.where(better, fine[rows, columns], log_q), np.where(better, heights[rows, columns], values)
 
 
 def _positions(modes: Modes) -> np.ndarray:

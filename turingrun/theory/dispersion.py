@@ -25,6 +25,13 @@ class Spectrum:
     """The rounding of each mode's growth rate."""
     oscillating: np.ndarray
 
+    def take(self, which: np.ndarray) -> "Spectrum":
+        return Spectrum(*(column.take(which, axis=-1) for column in vars(self).values()))
+
+    def followed_by(self, other: "Spectrum") -> "Spectrum":
+        columns = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Spectrum(*(np.concatenate(pair, axis=-1) for pair in columns))
+
     def growth(self) -> np.ndarray:
         return np.fmax.reduce(self.roots.real)
 

@@ -55,10 +55,13 @@ class States:
         diffusion = _diffusion(points, some, roots.state)
         return cls(roots, jacobian, diffusion, exponents, growing_at_rest(jacobian, roots.continuum))
 
-    def stability(self, which: np.ndarray) -> Stability:
+    def take(self, which: np.ndarray) -> "States":
         exponents = None if self.exponents is None else self.exponents[:, which]
         jacobian, diffusion = self.jacobian.take(which, axis=-1), self.diffusion.take(which, axis=-1)
-        return stability(jacobian, diffusion, exponents, self.at_rest[which])
+        return States(self.roots.take(which), jacobian, diffusion, exponents, self.at_rest[which])
+
+    def stability(self) -> Stability:
+        return stability(self.jacobian, self.diffusion, self.exponents, self.at_rest)
 
     def merits(self, points: Points) -> list[np.ndarray]:
         """The keys of the choice that come before the class; the least wins."""
@@ -76,7 +79,7 @@ class States:
         owner, merits = self.roots.owner, self.merits(points)
         best = best_of(owner, points.count, *merits)[owner]
         finalists = np.flatnonzero(np.logical_and.reduce([merit == merit[best] for merit in merits]))
-        judged = self.stability(finalists)
+        judged = self.take(finalists).stability()
         activator = self.roots.state[points.model.activator, finalists]
         place = best_of(owner[finalists], points.count, PREFERENCE[judged.linear_class], -activator)
         return picked(finalists, place, -1), judged, place

@@ -111,7 +111,7 @@ def _highest(result: Margins, row: int, points: np.ndarray, modes: Modes, measur
         # Growth with no peak to show for it: the band reaches down to a neutral k = 0.
         inner = np.flatnonzero((height > 0) & calm[curve.point] & (curve.log_q > -np.inf))
         spare = picked(inner, best_of(curve.point[inner], some.count, -height[inner]), -1)
-        best = np.where((picked(height, best) > 0) | (spare < 0), best, spare)
+        best = np.where((picked(height, best) > -1e-9 * _unit(some, np.arange(some.count))) | (spare < 0), best, spare)
         margin = picked(height, best, -np.inf) / _unit(some, np.arange(some.count))
         frequency = picked(_frequency(curve.spectrum), best) if row == WAVE else 0.0
         result.put(row, points[group], margin, np.exp(picked(curve.log_q, best) / 2), frequency)

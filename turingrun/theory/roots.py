@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from turingrun.model.expression import ARITHMETIC, Expr, apply, extract, fold, name, number, walk
-from turingrun.theory.brackets import ranks
+from turingrun.theory.brackets import by_owner, ranks
 from turingrun.theory.chains import Decomposition, decomposition, solve_chain
 from turingrun.theory.conservation import conservation_laws, slid_towards, with_totals
 from turingrun.theory.points import Points
@@ -45,10 +45,7 @@ def find_roots(points: Points, system: System) -> Roots:
 
 def in_slots(roots: Roots, count: int) -> np.ndarray:
     """Sorted roots as (slot, species, point), NaN-padded, with at least one slot."""
-    slot = ranks(roots.owner)
-    states = np.full((slot.max(initial=0) + 1, len(roots.state), count), np.nan)
-    states[slot, :, roots.owner] = roots.state.T
-    return states
+    return by_owner(roots.state, roots.owner, count)
 
 
 def _distinct(roots: Roots, activator: int) -> Roots:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from turingrun.theory.brackets import best_of, picked, ranks
+from turingrun.theory.brackets import best_of, by_owner, picked
 from turingrun.theory.curve import Curve
 from turingrun.theory.dispersion import Modes, Spectrum, by_kind
 from turingrun.theory.spectrum import diffusivities, modulus
@@ -26,6 +26,8 @@ class Stability:
     band_max: np.ndarray
     peak_wavenumber: np.ndarray
     """Of the highest local maximum of the growth rate with 0 < k < infinity."""
+    peaks: np.ndarray
+    """(peak, point): k^2 at such maxima, the highest first; NaN-padded."""
     growing: np.ndarray
     """(interval, 2, point): the disjoint open intervals of k^2 that grow, NaN-padded; from -1 if k = 0 does."""
 
@@ -37,7 +39,8 @@ class _Features:
     fastest: np.ndarray
     root: np.ndarray
     oscillating: np.ndarray
-    peak: np.ndarray
+    peaks: np.ndarray
+    """(peak, point), the highest first."""
     band: np.ndarray
     """(2, point): the stationary band."""
     growing: np.ndarray
@@ -46,7 +49,7 @@ class _Features:
 def batches(modes: Modes) -> list[tuple[np.ndarray, Modes]]:
     """The points in groups whose sampled curves fit the processor's cache."""
     n, slow = len(modes.jacobian), modes.exponents is not None
-    size = max(1, 8000 // n**2 // (4 if slow else 1))
+    size = max(1, 5000 // n**2 // (4 if slow else 1))
     groups = np.split(np.arange(modes.count), range(size, modes.count, size))
     exponents = [None if modes.exponents is None else modes.exponents[:, p] for p in groups]
     return [
@@ -87,12 +90,12 @@ def stability(
             for group, some in batches(modes):
                 where = sound[points[group]]
                 parts.append((where, _classified(_sampled(some), at_rest[where])))
-    depth = max((len(part.growing) for _, part in parts), default=1)
-    columns = np.full((6, count), np.nan)
-    whole = Stability(np.full(count, NO_STEADY_STATE, np.int8), *columns, np.full((depth, 2, count), np.nan))
+    peaks = np.full((max((len(part.peaks) for _, part in parts), default=1), count), np.nan)
+    growing = np.full((max((len(part.growing) for _, part in parts), default=1), 2, count), np.nan)
+    whole = Stability(np.full(count, NO_STEADY_STATE, np.int8), *np.full((6, count), np.nan), peaks, growing)
     for where, part in parts:
-        whole.growing[: len(part.growing), :, where] = part.growing
-        for field in fields(Stability)[:-1]:
+        peaks[: len(part.peaks), where], growing[: len(part.growing), :, where] = part.peaks, part.growing
+        for field in fields(Stability)[:-2]:
             getattr(whole, field.name)[where] = getattr(part, field.name)
     whole.linear_class[ill_posed] = _class_of(at_rest[ill_posed], np.array(TURING), np.array(True))
     whole.growth_rate[ill_posed] = whole.fastest_wavenumber[ill_posed] = np.inf
@@ -113,8 +116,10 @@ def _classified(features: _Features, at_rest: np.ndarray) -> Stability:
     band = np.where((kind == WAVE) | ((kind == TURING) & ~banded), around, features.band)
     band = np.where((kind == TURING) | (kind == WAVE) | (kind == TURING_HOPF), np.sqrt(np.maximum(band, 0)), np.nan)
     growth = np.where(kind == STABLE, np.minimum(features.root.real, 0), features.root.real)
-    fastest, peak = np.sqrt(features.fastest), np.sqrt(features.peak)
-    return Stability(kind, growth, fastest, features.root.imag, band[0], band[1], peak, features.growing)
+    fastest, peak = np.sqrt(features.fastest), np.sqrt(features.peaks[0])
+    return Stability(
+        kind, growth, fastest, features.root.imag, band[0], band[1], peak, features.peaks, features.growing
+    )
 
 
 def _closed_form(modes: Modes) -> _Features:
@@ -126,14 +131,15 @@ def _closed_form(modes: Modes) -> _Features:
     for q, rate in ((peak, height), (np.inf, pair.limit())):
         faster = rate > root.real + 1e-14 * np.abs(root.real)
         root, fastest = np.where(faster, rate, root), np.where(faster, q, fastest)
-    return _Features(fastest, root, root.imag != 0, peak, band, pair.growing(band))
+    return _Features(fastest, root, root.imag != 0, peak[None], band, pair.growing(band))
 
 
 def _sampled(modes: Modes) -> _Features:
     curve, tops = Curve.sampled(modes).with_peaks(Spectrum.growth)
     spectrum, q, count = curve.spectrum, np.exp(curve.log_q), modes.count
     growth, grows = spectrum.growth(), spectrum.instability() > 0
-    peak = picked(q[tops], best_of(curve.point[tops], count, -growth[tops]))
+    tops = tops[np.lexsort((-growth[tops], curve.point[tops]))]
+    peaks = by_owner(q[tops], curve.point[tops], count)
 
     # The fastest mode is at k = 0, on a peak or in the limit; among equals it is the longest wave.
     at_rest = curve.log_q == -np.inf
@@ -143,7 +149,8 @@ def _sampled(modes: Modes) -> _Features:
     bonus = np.where(at_rest, 4.0, np.where(curve.log_q == np.inf, 0.0, -1.0)) * spectrum.noise
     bonus[tops] = 0
     best = eligible[best_of(curve.point[eligible], count, ~grows[eligible], -(growth + bonus)[eligible])]
-    root, fastest, oscillating = spectrum.leading()[best], q[best], spectrum.oscillating[spectrum.leader()][best]
+    there = spectrum.take(best)
+    root, fastest, oscillating = there.leading(), q[best], there.oscillating[there.leader()]
     if modes.exponents is None:
         root.real = np.where(np.abs(root.real) <= spectrum.noise[best], 0.0, root.real)
     else:  # without a growing pole, decay is a power law
@@ -152,10 +159,9 @@ def _sampled(modes: Modes) -> _Features:
     samples, edges = curve.intervals(Spectrum.instability)
     owner, edges = curve.point[samples[0]], np.exp(edges)
     edges[0, at_rest[samples[0]]] = -1
-    growing = np.full((ranks(owner).max(initial=0) + 1, 2, count), np.nan)
-    growing[ranks(owner), :, owner] = edges.T
+    growing = by_owner(edges, owner, count)
     band = _stationary_band(curve, np.where(oscillating, np.nan, fastest), grows[at_rest])
-    return _Features(fastest, root, oscillating, peak, band, growing)
+    return _Features(fastest, root, oscillating, peaks, band, growing)
 
 
 def _stationary_band(curve: Curve, fastest: np.ndarray, unstable_at_rest: np.ndarray) -> np.ndarray:

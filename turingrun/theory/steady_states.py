@@ -30,7 +30,7 @@ def all_states(points: Points) -> list[SteadyState]:
     states = States.of(points, system, find_roots(points, system))
     roots, chosen = states.roots, states.choice(points)[0][0]
     own = np.flatnonzero(roots.owner == 0)
-    classes = states.stability(own).linear_class
+    classes = states.take(own).stability().linear_class
     spectrum = Modes(states.jacobian, np.zeros_like(states.jacobian)).at(own, np.full(len(own), -np.inf))
     listed = []
     for i in own:

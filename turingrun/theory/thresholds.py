@@ -12,6 +12,7 @@ from turingrun.theory.branch import Branch, follow
 from turingrun.theory.linear import States
 from turingrun.theory.margins import FOLD, HOPF, KINDS, TURING, WAVE, Margins, grid_margins, margins
 from turingrun.theory.points import Along
+from turingrun.theory.rounding import ROUNDING
 
 Judge = Callable[[States, np.ndarray, np.ndarray | None], Margins]
 """(states, the parameter's values there, the one row that is needed of each or None) -> margins."""
@@ -44,7 +45,14 @@ class Onset:
 
 
 _EVENT = np.dtype(
-    [("point", np.intp), ("value", float), ("kind", np.intp), ("wavenumber", float), ("frequency", float)]
+    [
+        ("point", np.intp),
+        ("value", float),
+        ("kind", np.intp),
+        ("wavenumber", float),
+        ("frequency", float),
+        ("birth", bool),
+    ]
 )
 
 
@@ -80,19 +88,16 @@ def grid_thresholds(
 
 
 @np.errstate(all="ignore")
-def first_onset(along: Along, count: int, low: np.ndarray, high: np.ndarray) -> Onset:
+def first_onset(along: Along, count: int, low: np.ndarray, high: np.ndarray, base: np.ndarray | None = None) -> Onset:
     """Each point's lowest threshold. The fold at which its branch is born counts only if there is no other."""
-    low, high, parts = np.broadcast_to(low, count), np.broadcast_to(high, count), []
+    low, high, base = (np.broadcast_to(np.asarray(given, float), count) for given in (low, high, base))
+    parts = []
     for indices in np.split(np.arange(count), range(_BATCH, count, _BATCH)):
-        branch = follow(along, indices, _samples(low[indices], high[indices]))
-        events = _events(branch, _unbounded)
-        birth = branch.folds[0, events["point"]] & (events["value"] == branch.values[0, events["point"]])
-        first = best_of(events["point"], len(indices), birth, events["value"])
+        events, states = _search(along, indices, low[indices], high[indices], base[indices], _unbounded)
+        first = best_of(events["point"], len(indices), events["birth"], events["value"])
         value, wavenumber, frequency = (picked(events[key], first) for key in ("value", "wavenumber", "frequency"))
-        found, steady = np.flatnonzero(first >= 0), np.full((len(branch.states), len(indices)), np.nan)
-        if len(found):
-            steady[:, found] = branch.at(found, value[found]).roots.state
-        parts.append((value, np.array([*KINDS, ""])[picked(events["kind"], first, -1)], wavenumber, frequency, steady))
+        kind = np.array([*KINDS, ""])[picked(events["kind"], first, -1)]
+        parts.append((value, kind, wavenumber, frequency, picked(states, first)))
     return Onset(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
 
 
@@ -102,11 +107,35 @@ def _unbounded(states: States, _: np.ndarray, rows: np.ndarray | None) -> Margin
 
 @np.errstate(all="ignore")
 def _listed(along: Along, low: float, high: float, base: float | None, judge: Judge) -> list[Threshold]:
-    values = _samples(np.array([low], float), np.array([high], float))
-    if base is not None and values[0, 0] < base < values[-1, 0]:
-        values[1 + np.abs(values[1:-1, 0] - base).argmin()] = base
-    events = _events(follow(along, np.zeros(1, np.intp), values, base), judge)
-    return [Threshold(value, KINDS[kind], k, frequency) for _, value, kind, k, frequency in events.tolist()]
+    events, _ = _search(along, np.zeros(1, np.intp), *np.array([[low], [high], [base]], float), judge)
+    rows = events[["value", "kind", "wavenumber", "frequency"]].tolist()
+    return [Threshold(value, KINDS[kind], wavenumber, frequency) for value, kind, wavenumber, frequency in rows]
+
+
+def _search(
+    along: Along, indices: np.ndarray, low: np.ndarray, high: np.ndarray, base: np.ndarray, judge: Judge
+) -> tuple[np.ndarray, np.ndarray]:
+    """The thresholds of one branch for each point, and the states there.
+
+    Where the first branch has only folds, or nothing, the best-ranked one in the range takes its place if it has more.
+    """
+
+    def on_branch(points: np.ndarray, anchor: np.ndarray | None) -> tuple[np.ndarray, np.ndarray, np.ndarray, Branch]:
+        branch = follow(along, indices[points], values[:, points], anchor)
+        events, worth = _events(branch, judge), np.zeros(len(indices), int)
+        states = branch.at(events["point"], events["value"]).roots.state if len(events) else branch.states[:, 0, :0]
+        events["point"] = points[events["point"]]
+        np.maximum.at(worth, events["point"], np.where(events["kind"] == FOLD, 1, 2))
+        return events, states, worth, branch
+
+    values, inside = _samples(low, high), np.flatnonzero((low < base) & (base < high))
+    values[1 + np.abs(values[1:-1, inside] - base[inside]).argmin(axis=0), inside] = base[inside]
+    events, states, worth, branch = on_branch(np.arange(len(indices)), base)
+    if len(again := np.flatnonzero(branch.open_choice & (worth < 2))):
+        others, their_states, their_worth, _ = on_branch(again, None)
+        kept, taken = (their_worth <= worth)[events["point"]], (their_worth > worth)[others["point"]]
+        return np.concatenate([events[kept], others[taken]]), np.hstack([states[:, kept], their_states[:, taken]])
+    return events, states
 
 
 def _samples(low: np.ndarray, high: np.ndarray) -> np.ndarray:
@@ -138,7 +167,8 @@ def _events(branch: Branch, judge: Judge) -> np.ndarray:
     calm, unstable = crossing(margin_of(point, rows), ends, heights, tolerance)
     side, end = np.nonzero(branch.folds)
     events = np.zeros(len(end), _EVENT)
-    events["point"], events["value"], events["kind"] = end, branch.values[-side, end], FOLD
+    events["point"], events["value"], events["birth"] = end, branch.values[-side, end], side == 0
+    events["kind"] = FOLD
     if len(rows):
         crossings = _crossings(point, rows, unstable, judged(point, calm), judged(point, unstable))
         events = np.concatenate([events, crossings])
@@ -182,8 +212,8 @@ def _crossings(point: np.ndarray, rows: np.ndarray, values: np.ndarray, calm: Ma
     real = defined & ((unstable.margin[own] < _NEUTRAL) | sudden) & ((kind != HOPF) | (frequency > 0))
     events = np.zeros(len(rows), _EVENT)
     events["point"], events["value"], events["wavenumber"] = point, values, wavenumber
-    events["frequency"] = frequency
-    events["kind"] = np.where((kind == WAVE) & (frequency == 0) & (unstable.margin[own] > 0.999), TURING, kind)
+    stationary = (kind == WAVE) & (unstable.margin[own] == 1 - ROUNDING)  # the cosine of a real pole
+    events["kind"], events["frequency"] = np.where(stationary, [[TURING], [0]], [kind, frequency])
     return events[real]
 
 
