@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from turingrun.theory.amplitude.batched import dot, inverse, leading_mode, product, trace
+from turingrun.theory.amplitude.batched import dot, inverse, leading_mode, product, shifted, trace
 from turingrun.theory.amplitude.coefficients import Coefficients, Mode, critical_mode, reduce_to_amplitudes
-from turingrun.theory.amplitude.obstacles import FARTHEST, NEUTRAL, SLAVED, Obstacle
+from turingrun.theory.amplitude.obstacles import FARTHEST, FARTHEST_FROM_THRESHOLD, NEUTRAL, SLAVED, Obstacle
 from turingrun.theory.amplitude.taylor import Site
 from turingrun.theory.linear import CLASSES, Linear
 from turingrun.theory.points import Along, Points
@@ -57,6 +57,10 @@ class Expansion:
         """From onset, without units: the control parameter of the matching Swift-Hohenberg equation."""
         with np.errstate(all="ignore"):
             return self.coefficients.growth / self.curvature
+
+    @property
+    def distance_limit(self) -> float:
+        return FARTHEST if self.unfolding is None else FARTHEST_FROM_THRESHOLD
 
 
 def expand(points: Points, linear: Linear, threshold: tuple[str, Along, Onset] | None = None) -> Expansion:
@@ -180,12 +184,13 @@ def _judged(expansion: Expansion, linear: Linear) -> Expansion:
     c, obstacle, curvature = expansion.coefficients, expansion.obstacle, expansion.curvature
     elsewhere = (linear.linear_class == CLASSES.index("turing")) & np.isinf(linear.fastest_wavenumber)
     _block(obstacle, elsewhere | ~(curvature > 0), Obstacle.NO_PEAK)
-    _block(obstacle, ~(np.abs(expansion.distance) <= FARTHEST), Obstacle.TOO_FAR)
+    _block(obstacle, ~(np.abs(expansion.distance) <= expansion.distance_limit), Obstacle.TOO_FAR)
     near = np.flatnonzero(obstacle == Obstacle.NONE)
-    jacobian, spread = linear.jacobian[..., near], expansion.wavenumber[near] ** 2 * linear.diffusion[..., near]
-    for rho, why in ((0, Obstacle.SLOW_MEAN), (4, Obstacle.RESONANCE)):
-        lag = _scatter(_response_time(jacobian - rho * spread), near, len(obstacle)) * np.abs(c.growth)
-        _block(obstacle, ~(lag < SLAVED), why)
+    neutral = shifted(linear.jacobian[..., near], c.growth[near])
+    spread = expansion.wavenumber[near] ** 2 * linear.diffusion[..., near]
+    for rho, limit in SLAVED.items():
+        lag = _scatter(_response_time(neutral - rho * spread), near, len(obstacle)) * np.abs(c.growth)
+        _block(obstacle, ~(lag < limit), Obstacle.RESONANCE if rho else Obstacle.SLOW_MEAN)
     growth = np.where(np.abs(c.growth) < 1e-12 * curvature, 0, c.growth)
     quadratic = np.where(c.quadratic**2 < 1e-22 * np.abs(c.g) * curvature, 0, c.quadratic)
     return replace(expansion, coefficients=replace(c, growth=growth, quadratic=quadratic))

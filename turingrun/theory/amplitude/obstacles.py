@@ -4,8 +4,13 @@ from enum import IntEnum
 
 FARTHEST = 1.0
 """Of |growth / curvature|. At 1 a parabolic band would stretch from k = 0 to the harmonic at sqrt(2) k."""
-SLAVED = 0.5
-"""The most that the growth rate times the response time of the mean or of the harmonic at 2k may be."""
+FARTHEST_FROM_THRESHOLD = 0.5
+"""Coefficients that are frozen at onset go wrong sooner than the point's own."""
+SLAVED = {0: 0.5, 2: 2.0, 3: 0.75, 4: 0.5}
+"""The most that the growth rate times a harmonic's response time may be, by the harmonic's (k / k_peak)^2.
+
+Two species with one peak stay below these up to FARTHEST, except in the mean; it takes a second peak to pass them.
+"""
 NEUTRAL = 1e-8
 """A rate this small, in units of the curvature, counts as zero."""
 
@@ -45,7 +50,7 @@ REASONS = {
     Obstacle.NEUTRAL_MODE: "a uniform mode is neutral (a conserved quantity or a fold) and needs its own equation",
     Obstacle.TOO_FAR: "the point is too far from onset",
     Obstacle.SLOW_MEAN: "a uniform mode relaxes about as slowly as the pattern grows, so the mean is not slaved",
-    Obstacle.RESONANCE: "the harmonic at twice the wavenumber is nearly critical too (a 2:1 resonance)",
+    Obstacle.RESONANCE: "a harmonic of the pattern is nearly critical too (a 2:1, sqrt(3):1 or sqrt(2):1 resonance)",
     Obstacle.NO_SATURATION: "the pattern does not saturate at cubic order, so its amplitude is large from the start",
     Obstacle.NOTHING_STABLE: "no branch is stable on every lattice that contains it",
     Obstacle.KINK_REACHED: "the pattern would reach a kink or step in the model, which its Taylor series does not see",

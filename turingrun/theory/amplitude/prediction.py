@@ -48,9 +48,10 @@ def predict(expansion: Expansion, ndim: int) -> tuple[np.ndarray, np.ndarray]:
             bounded &= np.isfinite(solution.mode_amplitude) | (branch.sign * branch.shape.triads * c.quadratic < 0)
             kinked |= holds & (solution.mode_amplitude * branch.shape.extremes[1] > expansion.reach[near])
     labels = sorted(stable)
+    patterned = np.any([stable[label] for label in labels if label != "uniform"], axis=0)
     code = sum((stable[label].astype(np.int64) << bit for bit, label in enumerate(labels)), np.zeros(len(near), int))
     faults = {
-        Obstacle.NO_SATURATION: ~(c.g > 0) | ((code == 0) & (c.growth > 0) & ~bounded),
+        Obstacle.NO_SATURATION: ~patterned & (~(c.g > 0) | ((c.growth > 0) & ~bounded)),
         Obstacle.NOTHING_STABLE: code == 0,
         Obstacle.KINK_REACHED: kinked,
     }

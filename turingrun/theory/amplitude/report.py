@@ -10,16 +10,16 @@ from turingrun.theory.amplitude.coefficients import Coefficients
 from turingrun.theory.amplitude.expansion import Expansion
 from turingrun.theory.amplitude.hopf import leading_pair, normal_form
 from turingrun.theory.amplitude.lattices import LATTICES, Branch
-from turingrun.theory.amplitude.obstacles import FARTHEST, REASONS, Obstacle
+from turingrun.theory.amplitude.obstacles import REASONS, Obstacle
 from turingrun.theory.amplitude.prediction import predict
 from turingrun.theory.amplitude.text import as_text
 
 __all__ = ["as_text", "describe"]
 
 TURING_CONVENTION = (
-    "u = steady + eigenvector sum_j (W_j exp(i k_j x) + c.c.), with eigenvector = 1 in the activator and W the "
+    "u = steady + eigenvector sum_j (W_j exp(i k_j x) + c.c.); the eigenvector is 1 in the activator, and W is the "
     "projection on the left eigenvector; dW1/dt = growth_rate W1 + quadratic sum W2* W3* - g |W1|^2 W1 "
-    "- sum_j h_angle |Wj|^2 W1 + quartet sum W2* W3* W4*"
+    "- sum_j h_j |Wj|^2 W1 + quartet sum W2* W3* W4*"
 )
 HOPF_CONVENTION = (
     "u = steady + eigenvector W + c.c., with eigenvector = 1 in the activator; "
@@ -65,9 +65,10 @@ def _turing(expansion: Expansion, index: int) -> Description:
         "expanded_at": "point" if expansion.unfolding is None else "threshold",
         "threshold": threshold,
         "distance_from_onset": _number(expansion.distance[index]),
-        "distance_limit": FARTHEST,
+        "distance_limit": expansion.distance_limit,
         "convention": TURING_CONVENTION,
-        **dict.fromkeys(("wavenumber", "eigenvector", "growth_rate", "curvature", "coefficients", "subcritical")),
+        **dict.fromkeys(("wavenumber", "eigenvector", "growth_rate", "curvature", "coefficients")),
+        **dict.fromkeys(("subcritical", "quadratic_strength")),
         "lattices": {},
         "predictions": {},
     }
@@ -83,6 +84,8 @@ def _turing(expansion: Expansion, index: int) -> Description:
         section["curvature"] = _number(expansion.curvature[index])
         section["coefficients"] = {key: _number(value) for key, value in vars(c).items() if key != "growth"}
         section["subcritical"] = bool(c.g < 0)
+        if c.g:
+            section["quadratic_strength"] = _number(c.quadratic**2 / abs(c.g * expansion.curvature[index]))
     if applies:
         section["lattices"] = {
             lattice.name: {"dimension": ndim, "branches": {b.name: _branch(b, c) for b in lattice.branches}}

@@ -5,6 +5,9 @@ from typing import Any
 
 Section = dict[str, Any]
 
+_WEAK_QUADRATIC = 0.03
+"""Up to this quadratic strength the amplitude of hexagons at onset is good to about 5%."""
+
 
 def as_text(description: Section) -> str:
     return "\n".join([*_turing(description["turing"]), "", *_hopf(description["hopf"])])
@@ -22,7 +25,7 @@ def _listed(values: Section) -> str:
 
 def _wrapped(text: str) -> list[str]:
     """Lines break anywhere but around an equals sign."""
-    lines = textwrap.wrap(text.replace(" = ", "\0=\0"), 100, initial_indent="  ", subsequent_indent="    ")
+    lines = textwrap.wrap(text.replace(" = ", "\0=\0"), 110, initial_indent="  ", subsequent_indent="    ")
     return [line.replace("\0", " ") for line in lines]
 
 
@@ -54,17 +57,26 @@ def _turing(section: Section) -> list[str]:
             name = threshold["parameter"]
             growth += f" = {_show(threshold['growth_rate_slope'])} ({name} - {name}_critical)"
         lines += [growth, *_wrapped(_listed(section["coefficients"]))]
-        lines.append(f"  the onset of stripes is {'subcritical' if section['subcritical'] else 'supercritical'}")
+        lines.append(f"  the onset of stripes is {_onset(section['subcritical'], section['coefficients']['g'])}")
     if section["applies"]:
         lines += ["", _row("lattice", "branch", "onset", "|W|", "max - min", "top eigenvalue", "")]
         for lattice, content in section["lattices"].items():
             for name, branch in content["branches"].items():
                 lines += _branch_rows(lattice, name, branch)
+        if (strength := section["quadratic_strength"] or 0) > _WEAK_QUADRATIC:
+            lines += _wrapped(
+                f"the quadratic term is strong ({strength:.2g}, against {_WEAK_QUADRATIC}): hexagons, cylinders and "
+                "bcc start at a large amplitude, so their amplitudes and windows are only rough"
+            )
         lines.append("")
         for dimension, prediction in section["predictions"].items():
             outcome = prediction["pattern"] or f"nothing: {prediction['reason']}"
             lines += _wrapped(f"predicted in {dimension.upper()}: {outcome}")
     return lines
+
+
+def _onset(subcritical: bool, g: float) -> str:
+    return "degenerate" if g == 0 else "subcritical" if subcritical else "supercritical"
 
 
 def _row(*cells: str) -> str:

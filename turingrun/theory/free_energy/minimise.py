@@ -33,14 +33,25 @@ class Minimum:
     mean: float = math.nan
     """Of the functional's field, in the activator's units: the species itself where one was eliminated."""
     last_gain: float = math.nan
-    """How much the last and largest basis lowered the energy; a generous bound on what further modes would."""
+    """How much the last and largest basis lowered the energy; several times what further modes would."""
 
 
 def minimise(functional: Functional, modes: str = "converged") -> dict[str, Minimum]:
     """Minimise over the mean, the amplitudes and the cell, for each of STRUCTURES."""
     if modes not in CUTOFFS:
         raise InputError(f"free_energy.modes cannot be {modes!r}; {suggestion(modes, CUTOFFS)}")
-    return {"uniform": _uniform(functional), **{label: _periodic(functional, label, modes) for label in GEOMETRY}}
+    minima = {"uniform": _uniform(functional), **dict.fromkeys(GEOMETRY, Minimum())}
+    pending: dict[str, State | None] = dict.fromkeys(GEOMETRY)
+    for cutoff in CUTOFFS[modes]:
+        relaxed = {}
+        for label, known in pending.items():
+            state = _relax(functional, basis(label, cutoff, functional.potential.degree()), known)
+            minima[label] = _summary(functional, state, minima[label]) if state else Minimum()
+            if state:
+                relaxed[label] = state
+        lowest = minima[stable_structure(minima)].energy
+        pending = {key: state for key, state in relaxed.items() if not _settled(functional, state, minima[key], lowest)}
+    return minima
 
 
 def stable_structure(minima: Mapping[str, Minimum]) -> str:
@@ -91,24 +102,22 @@ def _intact(state: State) -> bool:
     return bool(strongest == leading[0] and same_shell and same_phase and none_faint)
 
 
-def _periodic(functional: Functional, label: str, modes: str) -> Minimum:
-    state, level, gain = None, math.nan, math.nan
-    for cutoff in CUTOFFS[modes]:
-        waves = basis(label, cutoff, functional.potential.degree())
-        start = _start(functional, waves) if state is None else state.refined(waves)
-        state = start and descend(functional, start)
-        if state is None or not _intact(state):
-            return Minimum()
-        previous, level = level, energy(functional, state)
-        gain = previous - level
-        if gain < _SETTLED * max(abs(level), _anharmonic(functional, state)):
-            break
-    assert state is not None
+def _relax(functional: Functional, waves: Basis, state: State | None) -> State | None:
+    """The structure's minimum in a basis, from its minimum in a smaller one if that is known."""
+    start = _start(functional, waves) if state is None else state.refined(waves)
+    found = start and descend(functional, start)
+    return found if found and _intact(found) else None
+
+
+def _summary(functional: Functional, state: State, previous: Minimum) -> Minimum:
+    level = functional.offset + energy(functional, state)
     wavenumber = math.sqrt(state.k_squared[state.basis.leading[0]])
-    return Minimum(functional.offset + level, wavenumber, _origin(functional) + float(state.amplitudes[0]), gain)
+    return Minimum(level, wavenumber, _origin(functional) + float(state.amplitudes[0]), previous.energy - level)
 
 
-def _anharmonic(functional: Functional, state: State) -> float:
-    """The potential's highest term: a scale of energy that does not vanish where the structure ties with uniform."""
+def _settled(functional: Functional, state: State, minimum: Minimum, lowest: float) -> bool:
+    """Whether more modes would change the energy little, or could not make it the lowest."""
     field = state.basis.samples @ state.amplitudes
-    return float(functional.potential.coef[-1] * (state.basis.weights @ field ** functional.potential.degree()))
+    # The potential's highest term is a scale of energy that does not vanish where the structure ties with uniform.
+    scale = functional.potential.coef[-1] * (state.basis.weights @ field ** functional.potential.degree())
+    return bool(minimum.last_gain < _SETTLED * scale or minimum.energy - minimum.last_gain > lowest)
