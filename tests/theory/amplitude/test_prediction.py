@@ -88,9 +88,12 @@ TWO_BRUSSELATORS = Model.from_text(
     },
     {"u": "Du", "v": "Dv", "p": "Du/4", "q": "Dv/4"},
 )
+WAVES = Model.from_text({"u": "A*u - v - 2*w - u^3", "v": "u", "w": "u - w"}, {"u": "0.001", "v": "0.001", "w": "10"})
 DECLINED = [
     (Obstacle.SUBDIFFUSION, BRUSSELATOR, NEAR, {"exponents": np.full((2, 1), 0.8)}),
     (Obstacle.NO_STEADY_STATE, Model.from_text({"u": "A + u^2"}, {"u": "1"}), {"A": 1}, {}),
+    (Obstacle.SADDLE, Model.from_text({"u": "A*u"}, {"u": "1"}), {"A": 1}, {}),
+    (Obstacle.WAVE, WAVES, {"A": 0.1}, {}),
     (Obstacle.HOPF, BRUSSELATOR, brusselator(1, 4, 0.01), {}),
     (Obstacle.NO_ONSET, BRUSSELATOR, NEAR, {"threshold": ("B", 1, 2)}),
     (Obstacle.OTHER_ONSET, BRUSSELATOR, {"A": 1, "B": 1.9, "Du": 1, "Dv": 1}, {"threshold": ("B", 1, 3)}),
@@ -112,6 +115,14 @@ DECLINED = [
 def test_nothing_is_predicted_where_the_expansion_does_not_apply(why, model, values, options):
     patterns, obstacles = predict(expanded(model, values, **options), 2)
     assert (patterns[0], Obstacle(obstacles[0])) == ("", why)
+
+
+def test_two_species_with_one_peak_never_resonate():
+    rng = np.random.default_rng(3)
+    values = brusselator(rng.uniform(2, 5, 60), rng.uniform(6, 40, 60), rng.uniform(-0.1, 0.25, 60))
+    for threshold in (None, ("Du", 0.2, 5)):
+        found = set(expanded(BRUSSELATOR, values, threshold).obstacle)
+        assert Obstacle.NONE in found and Obstacle.RESONANCE not in found
 
 
 def test_every_obstacle_has_a_reason():

@@ -186,10 +186,11 @@ def _judged(expansion: Expansion, linear: Linear) -> Expansion:
     _block(obstacle, elsewhere | ~(curvature > 0), Obstacle.NO_PEAK)
     _block(obstacle, ~(np.abs(expansion.distance) <= expansion.distance_limit), Obstacle.TOO_FAR)
     near = np.flatnonzero(obstacle == Obstacle.NONE)
-    neutral = shifted(linear.jacobian[..., near], c.growth[near])
-    spread = expansion.wavenumber[near] ** 2 * linear.diffusion[..., near]
+    jacobian, spread = linear.jacobian[..., near], linear.peak_wavenumber[near] ** 2 * linear.diffusion[..., near]
+    own = leading_mode(jacobian - spread)[0]
+    neutral = shifted(jacobian, own)
     for rho, limit in SLAVED.items():
-        lag = _scatter(_response_time(neutral - rho * spread), near, len(obstacle)) * np.abs(c.growth)
+        lag = _scatter(_response_time(neutral - rho * spread) * np.abs(own), near, len(obstacle))
         _block(obstacle, ~(lag < limit), Obstacle.RESONANCE if rho else Obstacle.SLOW_MEAN)
     growth = np.where(np.abs(c.growth) < 1e-12 * curvature, 0, c.growth)
     quadratic = np.where(c.quadratic**2 < 1e-22 * np.abs(c.g) * curvature, 0, c.quadratic)

@@ -43,7 +43,7 @@ REASONS = {
     Obstacle.HOPF: "the uniform state is unstable at k = 0 (Hopf), so the mean is not slaved to a pattern",
     Obstacle.WAVE: "the fastest mode is a wave, and these equations are for stationary patterns",
     Obstacle.NO_ONSET: "there is no onset in the threshold's range; widen it, or leave it out to expand at the point",
-    Obstacle.OTHER_ONSET: "the first onset in the threshold's range is not a Turing onset",
+    Obstacle.OTHER_ONSET: "the first onset in the threshold's range is not a Turing onset; start the range past it",
     Obstacle.NO_PEAK: "no stationary mode of finite wavelength leads the dispersion curve",
     Obstacle.FLAT_ACTIVATOR: "the activator takes no part in the critical mode; name another species as the activator",
     Obstacle.NOT_SMOOTH: "the model is not smooth at the steady state, so it has no Taylor series there",

@@ -59,7 +59,7 @@ def _turing(expansion: Expansion, index: int) -> Description:
     threshold = _threshold(expansion, index, "turing")
     if threshold and expansion.unfolding:
         threshold["growth_rate_slope"] = _number(expansion.unfolding.slope[index])
-    section = {
+    section: Description = {
         "applies": applies,
         "reason": REASONS.get(obstacle),
         "expanded_at": "point" if expansion.unfolding is None else "threshold",
