@@ -115,6 +115,25 @@ def test_random_spheres_are_disordered(count):
     assert name_of(textbook.random_spheres(np.random.default_rng(4), count)) == "disordered"
 
 
+def test_layers_with_large_staggered_holes_are_not_taken_for_fddd():
+    x, y, z = angles((32, 32, 32))
+    first, second = (cos(4 * x + s) + cos(3 * y - 2 * x + s) + cos(2 * x + 3 * y - s) for s in (0, 2 * pi / 3))
+    holes = (first * cos(z) ** 2 + second * sin(z) ** 2) * cos(2 * z) ** 2
+    assert name_of(cos(4 * z) - 0.8 * holes) == "perforated_lamellae"
+
+
+def test_a_small_sphere_in_noise_is_simple_cubic():
+    ball = standard(primitive(*angles()) > 2.3)
+    assert name_of(ball + 0.5 * np.random.default_rng(8).normal(size=ball.shape)) == "simple_cubic"
+
+
+def test_a_second_shell_may_be_the_stronger():
+    x, y, z = angles()
+    assert name_of(4 * cos(x) * cos(y) * cos(z) + 1.1 * primitive(2 * x, 2 * y, 2 * z)) == "fcc"
+    assert name_of(textbook.shoji_gyroid(x, y, z, eta=0.55)) == "double_gyroid"
+    assert name_of(pairs(x, y, z) + 2.2 * sin(x) * sin(y) * sin(z)) == "double_diamond"
+
+
 def test_rows_of_rods_with_bridges_are_not_perforated_lamellae():
     x, y, z = angles(cells=2)
     assert name_of(1.6 * cos(y + z) + cos(x + y) + cos(x - z) + 0.3 * (cos(x - y) + cos(x + z))) == "cylinders"

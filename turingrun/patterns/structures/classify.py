@@ -32,15 +32,23 @@ def label_structure(field: np.ndarray, grid: Grid) -> Label:
         return Label("disordered", 0.0, evidence)
     shares = survey.orientation[0]
     evidence |= {"alignment": float(shares[0]), "axial_share": float(shares[2])}
-    verdicts = list(crystal_labels(field, survey))
-    passed = [label for label in verdicts if label.score >= 0]
-    if passed:
-        best = max(passed, key=lambda label: label.evidence["explained"])
-        return Label(best.pattern, best.score, {**evidence, **best.evidence})
+    best = _best_verdict(field, survey)
+    pattern = best.pattern if best.score >= 0 else "disordered"
+    return Label(pattern, min(1.0, abs(best.score)), {**evidence, **best.evidence})
+
+
+def _best_verdict(field: np.ndarray, survey: Survey) -> Label:
+    """The first shape that passes; else the lattice that passes and explains most; else the nearest miss.
+
+    Shapes come first because stacked layers with holes share peaks and phases with Fddd.
+    """
+    verdicts = []
     for test in (lamellae_label, cylinders_label, perforated_label):
         verdicts.append(test(survey))
         if verdicts[-1].score >= 0:
-            break
-    best = max(verdicts, key=lambda label: label.score)
-    pattern = best.pattern if best.score >= 0 else "disordered"
-    return Label(pattern, min(1.0, abs(best.score)), {**evidence, **best.evidence})
+            return verdicts[-1]
+    verdicts += crystal_labels(field, survey)
+    passed = [label for label in verdicts if label.score >= 0]
+    if passed:
+        return max(passed, key=lambda label: label.evidence["explained"])
+    return max(verdicts, key=lambda label: label.score)

@@ -35,15 +35,19 @@ def find_lattice(form: Form, spectrum: Spectrum, peaks: np.ndarray, max_strain: 
     """The linear map from Miller indices to the box's that puts the form's reflections on the most power.
 
     Three main reflections fix the map, so try them on every triple of peaks. Symmetry makes the main reflections
-    alike, so the first need only be tried on the very strongest.
+    alike, so the first need only be tried on the strongest peaks, and on the shortest in case a later shell leads.
     """
     miller, shell = form.reflections.miller, form.reflections.shell
     signed = np.concatenate([peaks, -peaks])
-    triples = signed[np.indices((min(3, len(peaks)), len(signed), len(signed))).reshape(3, -1).T]
+    sizes = np.abs(spectrum.at(peaks))
+    shortest = np.argmin(np.where(sizes >= sizes[0] / 2, spectrum.wavenumbers(peaks), np.inf))
+    firsts = np.unique([0, min(1, len(peaks) - 1), shortest])
+    others = np.arange(len(signed))
+    triples = signed[np.stack(np.meshgrid(firsts, others, others), axis=-1).reshape(-1, 3)]
     axes = np.linalg.inv(miller[_anchors(form)]) @ triples
     axes = axes[form.strain(spectrum.vectors(axes)) <= max_strain]
     axes = axes[np.abs(np.linalg.det(axes)) > 1e-6]
-    floor = WEAKEST * np.abs(spectrum.at(peaks[0]))
+    floor = WEAKEST * sizes[0]
     for reflection in miller[shell == 0]:
         axes = axes[np.abs(spectrum.at(reflection @ axes)) >= floor]
         if not len(axes):

@@ -37,9 +37,9 @@ class Rule:
 
 RULES = (
     Rule("simple_cubic", forms.SIMPLE_CUBIC, 0.17, 10),
-    Rule("bcc", forms.BCC, 0.17, 5, network_below=-0.75),
+    Rule("bcc", forms.BCC, 0.17, 6, network_below=-0.75),
     Rule("fcc", forms.FCC, 0.17, 4),
-    Rule("single_gyroid", forms.SINGLE_GYROID, 0.25, 5),
+    Rule("single_gyroid", forms.SINGLE_GYROID, 0.25, 6),
     Rule("single_diamond", forms.SINGLE_DIAMOND, 0.2, 4),
     Rule("double_gyroid", forms.DOUBLE_GYROID, 0.25, 20),
     Rule("double_diamond", forms.DOUBLE_DIAMOND, 0.25, 12, min_second_shell=0.2),
@@ -66,7 +66,7 @@ def crystal_labels(field: np.ndarray, survey: Survey) -> Iterator[Label]:
             if straight.variance / band >= MIN_BENT_MATCH and bend <= MAX_BEND:
                 fit = straight
         label = _judge(rule, fit, fit.variance / band, fit.variance / survey.variance)
-        yield _spheres_or_network(label, *_necks(field, survey, fit)) if form is forms.SIMPLE_CUBIC else label
+        yield _spheres_or_network(label, _heights(field, survey, fit)) if form is forms.SIMPLE_CUBIC else label
 
 
 def _judge(rule: Rule, fit: CrystalFit, match: float, explained: float) -> Label:
@@ -89,20 +89,29 @@ def _judge(rule: Rule, fit: CrystalFit, match: float, explained: float) -> Label
     return Label(rule.pattern, min(margins), evidence)
 
 
-def _spheres_or_network(label: Label, thin: float, thick: float) -> Label:
-    """Simple cubic spheres and the P surface have one symmetry. In the first, only one phase joins up its sites."""
-    pattern, ideal = ("schwarz_p", 0.3) if thin > NECK else ("simple_cubic", 0.0)
-    score = min(label.score, margin(thin, NECK, ideal), margin(thick, NECK, 0.3))
-    return Label(pattern, score, {**label.evidence, "neck": thin})
+def _spheres_or_network(label: Label, heights: list[tuple[float, float]]) -> Label:
+    """Simple cubic spheres and the P surface have one symmetry, and differ in whether the minority's sites join up.
+
+    Where neither phase is clearly the minority, the other must join up in either case; in Neovius's it does not.
+    """
+    (low, _), (high, _) = heights = sorted(heights, key=lambda pair: abs(pair[0]))
+    thick, neck = (between / site if site else 0.0 for site, between in heights)
+    if abs(high) > 1.5 * abs(low):
+        thick = 1.0
+    neck, thick = sorted([neck, thick])
+    pattern, ideal = ("schwarz_p", 0.3) if neck > NECK else ("simple_cubic", 0.0)
+    score = min(label.score, margin(neck, NECK, ideal), margin(thick, NECK, 0.3))
+    return Label(pattern, score, {**label.evidence, "neck": neck})
 
 
-def _necks(field: np.ndarray, survey: Survey, fit: CrystalFit) -> list[float]:
-    """For each phase, thinner first: the height from the mean halfway between its sites, over that at the sites."""
+def _heights(field: np.ndarray, survey: Survey, fit: CrystalFit) -> list[tuple[float, float]]:
+    """For each phase: the field less its mean at the sites, and halfway between neighbouring ones."""
     from scipy import ndimage
 
     grid = survey.spectrum.grid
     cells, mean = period_cells(grid), field.mean(dtype=np.float64)
-    lattice = 2 * np.pi * np.array(list(itertools.product(range(3), repeat=3)))
+    copies = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
+    lattice = 2 * np.pi * (1 + 1 / 40) * copies  # each copy a little off its place, to average out noise
 
     def height(points: np.ndarray) -> float:
         angles = ((points[:, None] + lattice).reshape(-1, 3) - fit.origin) @ np.linalg.inv(fit.axes).T
@@ -111,4 +120,4 @@ def _necks(field: np.ndarray, survey: Survey, fit: CrystalFit) -> list[float]:
         return float(ndimage.map_coordinates(field, places.T, np.float64, order=1, mode="grid-wrap").mean() - mean)
 
     sites = (np.zeros((1, 3)), np.full((1, 3), np.pi))
-    return sorted(height(site + np.pi * np.eye(3)) / (height(site) or np.inf) for site in sites)
+    return [(height(site), height(site + np.pi * np.eye(3))) for site in sites]

@@ -7,7 +7,7 @@ from turingrun.patterns.structures.fourier import cell_angles
 from turingrun.patterns.structures.survey import BAND, MAX_DEFECTS, Survey, margin
 
 MIN_ALIGNMENT = 0.8
-FLAT = 0.99  # the alignment above which layers may differ in height and spacing
+FLAT = 0.99  # the alignment above which a field is layers, whatever their heights and spacings
 MAX_KURTOSIS = 1.85
 MIN_LAYER_SHARE = 0.3
 MAX_BRIDGE_AREA = 0.01
@@ -27,8 +27,8 @@ def lamellae_label(survey: Survey) -> Label:
         return Label("lamellae", score)
     kurtosis = float(np.mean(np.square(np.square(survey.spectrum.smoothed(BAND * survey.wavenumber)))))
     defects = abs(survey.loops(survey.smooth > 0)) / survey.wavelengths_cubed
-    unbroken = max(margin(kurtosis, MAX_KURTOSIS, 1.55), margin(survey.orientation[0][0], FLAT, 0.999))
-    score = min(score, unbroken, margin(defects, MAX_DEFECTS, 0))
+    unbroken = min(margin(kurtosis, MAX_KURTOSIS, 1.55), margin(defects, MAX_DEFECTS, 0))
+    score = min(score, max(unbroken, margin(survey.orientation[0][0], FLAT, 0.999)))
     return Label("lamellae", score, {"kurtosis": kurtosis, "defect_density": defects})
 
 
