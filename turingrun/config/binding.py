@@ -73,4 +73,5 @@ class Vocabulary:
                 return name(f"{stem}_critical")
             raise ValueError(f"{label} needs a range to search; add `threshold: {{{stem}: [low, high]}}`")
         hint = suggestion(label, [*sorted(self.parameters), *self.species, *self.derived])
-        raise ValueError(f"unknown name {label}; {hint if hint.endswith('?') else 'check its spelling;'} or define it under `parameters`".replace("? or", "? Or"))
+        cure = f"{hint} If not, define it" if hint.endswith("?") else "define it"
+        raise ValueError(f"unknown name {label}; {cure} under `parameters`")

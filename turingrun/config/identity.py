@@ -51,7 +51,7 @@ class Request:
 
 def request_of(variant: Variant) -> Request:
     """Settings that are not given are left out, so that a key added in a later release changes no id."""
-    own = {p: variant.definitions[p] for p in [variant.threshold] if p in variant.definitions}
+    own = {label: expr for label, expr in variant.definitions.items() if label == variant.threshold}
     blanks: list[Expr] = []
     lines = [f"numerics {NUMERICS_REVISION}"]
     for key, value in sorted(_entries(variant), key=lambda entry: entry[0]):

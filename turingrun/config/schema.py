@@ -25,7 +25,13 @@ def quantity(value: Any) -> Expr:
     if isinstance(value, str):
         return parse(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
-        found = "nothing" if value is None else str(value).lower() if isinstance(value, bool) else f"a {type(value).__name__}"
+        found = (
+            "nothing"
+            if value is None
+            else str(value).lower()
+            if isinstance(value, bool)
+            else f"a {type(value).__name__}"
+        )
         raise ValueError(f"expected a number or an expression, but found {found.replace('dict', 'mapping')}")
     if not abs(value) < 1e308:
         raise ValueError("expected a finite number")
@@ -50,7 +56,10 @@ class Rule:
 
 
 def _whole(low: int, high: int) -> Rule:
-    return Rule(lambda value: low <= value <= high and value == round(value), f"a whole number from {low} to the limit of {high:,}")
+    return Rule(
+        lambda value: low <= value <= high and value == round(value),
+        f"a whole number from {low} to the limit of {high:,}",
+    )
 
 
 FINITE = Rule(lambda value: True, "a finite number")
@@ -99,10 +108,10 @@ class Section(BaseModel):
 class Equations(Section):
     reactions: dict[Name, Quantity] = Field(min_length=1, description="The rate of each species, in their order.")
     diffusion: dict[str, Annotated[dict[str, Quantity], _PER_SPECIES]] = Field(
-        {}, description="A coefficient for each species, or for cross-diffusion a row of the matrix."
+        default={}, description="A coefficient for each species, or for cross-diffusion a row of the matrix."
     )
-    activator: str | None = Field(None, description="The species that labels describe; by default the first.")
-    description: str = Field("", description="A line for people.")
+    activator: str | None = Field(default=None, description="The species that labels describe; by default the first.")
+    description: str = Field(default="", description="A line for people.")
 
 
 class WallSetting(Section):
@@ -126,41 +135,47 @@ _TypedWall = Literal["periodic", "no_flux", "fixed"] | dict[Literal["fixed"], Ty
 
 
 class Domain(Section):
-    shape: Annotated[list[Annotated[Quantity, AfterValidator(CELLS)]], Field(max_length=len(AXES)), _PER_AXIS] | None = (
-        Field(None, description="Cells along x, y and z; [] is the well-mixed ODE.")
-    )
+    shape: (
+        Annotated[list[Annotated[Quantity, AfterValidator(CELLS)]], Field(max_length=len(AXES)), _PER_AXIS] | None
+    ) = Field(default=None, description="Cells along x, y and z; [] is the well-mixed ODE.")
     size: Annotated[list[Positive], Field(max_length=len(AXES)), _PER_AXIS] | None = Field(
-        None, description="The length of each axis, or Lx alone with square cells."
+        default=None, description="The length of each axis, or Lx alone with square cells."
     )
     boundary: Annotated[
         dict[str, Annotated[WallSetting, BeforeValidator(_wall)]],
         BeforeValidator(_walls, json_schema_input_type=_TypedWall | dict[Literal["x", "y", "z"], _TypedWall]),
-    ] = Field({}, description="One kind of wall, or one per axis; periodic by default.")
+    ] = Field(default={}, description="One kind of wall, or one per axis; periodic by default.")
     mask: Annotated[Expr | str, PlainValidator(_mask), _SCHEMA] | None = Field(
-        None, description="Where the medium is: an expression, a .npy file or an image."
+        default=None, description="Where the medium is: an expression, a .npy file or an image."
     )
 
 
 class Patch(Section):
     size: Annotated[list[Positive], _PER_AXIS] = Field(description="The side of the square or cube, or one per axis.")
     values: dict[str, Quantity]
-    at: Annotated[list[Quantity], _PER_AXIS] | None = Field(None, description="Its centre; by default the box's.")
+    at: Annotated[list[Quantity], _PER_AXIS] | None = Field(
+        default=None, description="Its centre; by default the box's."
+    )
 
 
 class Initial(Section):
-    values: dict[str, Quantity] = Field({}, description="Species left out start at the steady state.")
+    values: dict[str, Quantity] = Field(default={}, description="Species left out start at the steady state.")
     patch: Patch | None = None
-    noise: Annotated[dict[str, NotNegative], _PER_SPECIES] = Field({}, description="Uniform in [-noise, noise].")
-    structure: Annotated[str, _WORD] | None = Field(None, description="An ideal pattern, by its label.")
-    amplitude: Annotated[dict[str, Quantity], _PER_SPECIES] = Field({}, description="The structure's rms amplitude.")
-    file: str | None = Field(None, description="A .npy file (species, x, ...), or a results file.")
+    noise: Annotated[dict[str, NotNegative], _PER_SPECIES] = Field(
+        default={}, description="Uniform in [-noise, noise]."
+    )
+    structure: Annotated[str, _WORD] | None = Field(default=None, description="An ideal pattern, by its label.")
+    amplitude: Annotated[dict[str, Quantity], _PER_SPECIES] = Field(
+        default={}, description="The structure's rms amplitude."
+    )
+    file: str | None = Field(default=None, description="A .npy file (species, x, ...), or a results file.")
 
 
 class Noise(Section):
     strength: Annotated[dict[str, NotNegative], _PER_SPECIES] = Field(
         description="Each step adds strength*sqrt(dt/cell volume)*N(0,1)."
     )
-    until: NotNegative | None = Field(None, description="The time at which the noise stops.")
+    until: NotNegative | None = Field(default=None, description="The time at which the noise stops.")
 
 
 def _noise(value: Any) -> Any:
@@ -179,20 +194,22 @@ def _snapshots(value: Any) -> Expr | list[Expr]:
 
 
 class Time(Section):
-    end: Positive | None = Field(None, description="The duration; by default from linear theory.")
-    dt: Annotated[Positive | None, BeforeValidator(_auto)] = Field(None, description="The step taken, or auto.")
+    end: Positive | None = Field(default=None, description="The duration; by default from linear theory.")
+    dt: Annotated[Positive | None, BeforeValidator(_auto)] = Field(default=None, description="The step taken, or auto.")
     snapshots: Annotated[Expr | list[Expr], PlainValidator(_snapshots, json_schema_input_type=Typed | list[Typed])] = (
         Field(default_factory=lambda: number(0), description="A count from 0 to end, or a list of times.")
     )
     samples: Annotated[Annotated[Quantity, AfterValidator(SAMPLES)] | None, BeforeValidator(_auto)] = Field(
-        None, description="The number of intervals in the time series, or auto."
+        default=None, description="The number of intervals in the time series, or auto."
     )
     stop_when_steady: bool = True
 
 
 class Solver(Section):
     backend: Annotated[Literal["auto", "finite_difference", "lbm", "spectral", "fractional", "linear"], _WORD] = "auto"
-    scheme: Annotated[str | None, _WORD, BeforeValidator(_auto)] = Field(None, description="The backend's method.")
+    scheme: Annotated[str | None, _WORD, BeforeValidator(_auto)] = Field(
+        default=None, description="The backend's method."
+    )
     stencil: Annotated[Literal["plain", "isotropic"], _WORD] = "plain"
     precision: Annotated[Literal["float64", "float32"], _WORD] = "float64"
 
@@ -230,11 +247,11 @@ class Config(Section):
     """A turingrun config."""
 
     model: Equations
-    parameters: dict[Name, Quantity] = Field({}, description="Numbers or expressions; may add helper names.")
-    sweep: dict[str, Any] = Field({}, description="Axes, which are crossed: lists, ranges, and `points`.")
-    replicates: Annotated[range | tuple[int, ...], PlainValidator(_replicates, json_schema_input_type=int | list[int])] = (
-        Field(default_factory=lambda: range(1), description="How many random starts per point, or which ones.")
-    )
+    parameters: dict[Name, Quantity] = Field(default={}, description="Numbers or expressions; may add helper names.")
+    sweep: dict[str, Any] = Field(default={}, description="Axes, which are crossed: lists, ranges, and `points`.")
+    replicates: Annotated[
+        range | tuple[int, ...], PlainValidator(_replicates, json_schema_input_type=int | list[int])
+    ] = Field(default_factory=lambda: range(1), description="How many random starts per point, or which ones.")
     seed: Annotated[Quantity, AfterValidator(SEED)] = Field(default_factory=lambda: number(0))
     steady_state: (
         Annotated[
@@ -242,19 +259,21 @@ class Config(Section):
             PlainValidator(_steady_state, json_schema_input_type=dict[str, Typed] | Literal["most_activator"]),
         ]
         | None
-    ) = Field(None, description="Analyse and start from the steady state nearest to this.")
+    ) = Field(default=None, description="Analyse and start from the steady state nearest to this.")
     threshold: dict[str, Annotated[list[Quantity], BeforeValidator(_range)]] = Field(
-        {}, max_length=1, description="Find the first onset along one parameter, in [low, high]."
+        default={}, max_length=1, description="Find the first onset along one parameter, in [low, high]."
     )
     subdiffusion: Annotated[dict[str, Annotated[Quantity, AfterValidator(EXPONENT)]], _PER_SPECIES] = Field(
-        {}, description="Exponents in (0, 1]."
+        default={}, description="Exponents in (0, 1]."
     )
-    free_energy: FreeEnergy | None = Field(None, description="Compare 3D structures by a Lyapunov functional.")
+    free_energy: FreeEnergy | None = Field(default=None, description="Compare 3D structures by a Lyapunov functional.")
     domain: Domain = Field(default_factory=Domain)
-    initial: Initial | None = Field(None, description="By default the steady state plus 1% noise.")
-    noise: Annotated[Noise, BeforeValidator(_noise, json_schema_input_type=Noise | Typed | dict[str, Typed])] | None = None
+    initial: Initial | None = Field(default=None, description="By default the steady state plus 1% noise.")
+    noise: Annotated[Noise, BeforeValidator(_noise, json_schema_input_type=Noise | Typed | dict[str, Typed])] | None = (
+        None
+    )
     time: Time = Field(default_factory=Time)
-    measure: dict[Name, Quantity] = Field({}, description="Each gives a time series and a summary variable.")
+    measure: dict[Name, Quantity] = Field(default={}, description="Each gives a time series and a summary variable.")
     solver: Solver = Field(default_factory=Solver)
-    output: str | None = Field(None, description="By default results/<config's stem>.h5.")
-    slurm: dict[str, str | bool | int | float] = Field({}, description="Any long option of sbatch.")
+    output: str | None = Field(default=None, description="By default results/<config's stem>.h5.")
+    slurm: dict[str, str | bool | int | float] = Field(default={}, description="Any long option of sbatch.")

@@ -77,7 +77,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
                 return content
     except FileNotFoundError:
         beside = [other.name for other in path.parent.glob(f"*{path.suffix}")] if path.suffix.isascii() else []
-        raise InputError(f"{path}: no such file; {suggestion(path.name, beside) if beside else 'check the path'}") from None
+        raise InputError(
+            f"{path}: no such file; {suggestion(path.name, beside) if beside else 'check the path'}"
+        ) from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', None) or error}") from None
     raise InputError(f"{path}: the file is larger than the limit of {limit // 2**20:,} MiB")
@@ -99,3 +101,8 @@ def as_yaml(value: Any, *, one_line: bool = False) -> str:
         plain_data(value), sort_keys=False, allow_unicode=True, default_flow_style=one_line or None, width=10**9
     )
     return text.removesuffix("...\n").strip() if one_line else text
+
+
+def as_overrides(changes: Mapping[str, Any] | None) -> list[str]:
+    """A mapping as the KEY=VALUE texts of --set."""
+    return [f"{key}={as_yaml(value, one_line=True)}" for key, value in (changes or {}).items()]

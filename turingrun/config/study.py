@@ -87,7 +87,9 @@ def _split(override: str) -> tuple[str, Any, str]:
     return written, read_yaml(text, place, lines=False, under=tuple(written.split("."))).data, place
 
 
-def _overridden_axes(axes: list[Axis], target: Target, value: Any, place: str, as_axis: bool) -> tuple[list[Axis], bool]:
+def _overridden_axes(
+    axes: list[Axis], target: Target, value: Any, place: str, as_axis: bool
+) -> tuple[list[Axis], bool]:
     """Replace, add or remove the target's axis. Also says whether the value is one that the base point takes."""
     old = next((c for axis in axes for c in axis.columns if c.target == target), None)
     several = as_axis or is_range(value)

@@ -102,7 +102,9 @@ def _check_width(header: list[str], columns: list[int], cells: list[str], place:
 def _decimal_comma(cells: list[str], delimiter: str) -> bool | None:
     """Whether the file writes decimals with a comma; None if nothing in it tells."""
     comma = any(DECIMAL_COMMA.fullmatch(cell) and not THOUSANDS_OR_COMMA.fullmatch(cell) for cell in cells)
-    point = any("." in cell and as_number(cell) is not None and not _THOUSANDS_OR_POINT.fullmatch(cell) for cell in cells)
+    point = any(
+        "." in cell and as_number(cell) is not None and not _THOUSANDS_OR_POINT.fullmatch(cell) for cell in cells
+    )
     if comma != point:
         return comma
     return True if delimiter == ";" and not point and not any("." in cell for cell in cells) else None
@@ -112,7 +114,7 @@ def _value(cell: str, comma: bool | None, place: str) -> Any:
     if grouped := _GROUPED.fullmatch(cell):
         mark = grouped["mark"]
         lone = mark in ",." and cell.count(mark) == 1 and not grouped["decimals"]
-        if lone and (mark == "," and not comma or mark == "." and comma):
+        if lone and ((mark == "," and not comma) or (mark == "." and comma)):
             raise InputError(f"{place}: {cell} is ambiguous; write numbers with no thousands separator")
         if not lone and not (grouped["decimals"] or "").startswith(mark):
             cell = cell.replace(mark, "")

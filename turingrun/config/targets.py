@@ -37,7 +37,9 @@ def mentioned_names(document: Document) -> set[str]:
         elif isinstance(value, list):
             yield from (text for entry in value for text in texts(entry))
         elif isinstance(value, dict):
-            yield from (text for key, entry in value.items() if key not in _WITHOUT_EXPRESSIONS for text in texts(entry))
+            yield from (
+                text for key, entry in value.items() if key not in _WITHOUT_EXPRESSIONS for text in texts(entry)
+            )
 
     return {word for text in texts(document.data) for word in re.findall(r"(?<![\w.])[^\W\d]\w*\b(?!\s*\()", text)}
 
@@ -83,7 +85,11 @@ class Targets:
             return self.find(header)
         except InputError:
             names = (*self.parameters, *map(dotted, setting_keys()))
-            matches = [name for name in names if _folded(name) in (_folded(header), _folded(self.layered.spelling(header.lower())))]
+            matches = [
+                name
+                for name in names
+                if _folded(name) in (_folded(header), _folded(self.layered.spelling(header.lower())))
+            ]
             if len(matches) > 1:
                 raise InputError(f"{header} is ambiguous: it may be {' or '.join(matches)}; spell it exactly") from None
             if not matches:

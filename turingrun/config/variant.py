@@ -114,8 +114,8 @@ def _check_definitions(document: Document, config: Config, species: tuple[str, .
         raise document.error(("parameters",), f"there are more than the limit of {limits.PARAMETERS:,}")
     for label in (*config.parameters, *config.threshold):
         if label in species:
-            key = ("parameters" if label in config.parameters else "threshold", label)
-            raise document.error(key, f"{label} is a species; rename the parameter")
+            section = "parameters" if label in config.parameters else "threshold"
+            raise document.error((section, label), f"{label} is a species; rename the parameter")
     named: list[tuple[Key, Any]] = [(("model", "activator"), config.model.activator or ALL)]
     for key, _ in leaves(config):
         named += [(key[: len(k) + 1], key[len(k)]) for k in _BY_SPECIES if key[: len(k)] == k and len(key) > len(k)]

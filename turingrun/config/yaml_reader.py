@@ -5,6 +5,7 @@ memory is taken, and scalars are read as in YAML 1.2: `NO` is a name, `1e-3` a n
 """
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import yaml
@@ -40,7 +41,7 @@ def read_yaml(text: str, name: str, *, lines: bool = True, under: Key = ()) -> D
 class _Builder:
     def __init__(self, text: str, name: str, lines: bool) -> None:
         self.rows, self.name, self.lines = text.split("\n"), name, lines
-        self.events = yaml.parse(text, Loader=_LOADER)
+        self.events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
         self.places: dict[Key, str] = {(): name}
         self.anchors: dict[str, tuple[Any, int, int]] = {}
         self.values = self.aliases = self.deepest = 0
@@ -56,7 +57,7 @@ class _Builder:
         return "check the indentation and the space after each colon, and put text with special signs in quotes"
 
     def fail(self, event: Any, message: str) -> InputError:
-        return InputError(f"{self.place(event.start_mark.line)}: {message}")
+        return InputError(f"{self.place(_line(event))}: {message}")
 
     def document(self, under: Key) -> Document:
         data = None
@@ -119,10 +120,11 @@ class _Builder:
 
     def sequence(self, key: Key) -> list[Any]:
         items: list[Any] = []
-        commas, previous = set(), None
+        commas: set[bool] = set()
+        previous = None
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             if len(items) < 1000:
-                self.places[(*key, len(items))] = self.place(event.start_mark.line)
+                self.places[(*key, len(items))] = self.place(_line(event))
             items.append(self.value(event, (*key, len(items))))
             if previous is not None and key[:1] == ("sweep",) and all(type(item) is not str for item in items[-2:]):
                 commas.add(_joined(previous, event))
@@ -138,7 +140,7 @@ class _Builder:
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.fail(event, "a key must be a plain name")
-            name, line = plain(event.value), event.start_mark.line
+            name, line = plain(event.value), _line(event)
             if name in lines:
                 where = f"on line {lines[name] + 1} and on line {line + 1}"
                 raise self.fail(event, f"{dotted((*key, name))} is given twice, {where}; keep one")
@@ -156,6 +158,10 @@ class _Builder:
             else:
                 entries[name] = value
         return {**inherited, **entries}
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line)
 
 
 def _joined(first: Any, second: Any) -> bool:

@@ -5,13 +5,8 @@ from pathlib import Path
 
 _LIBRARY = Path(__file__).parent / "library"
 
-GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστφχψω",
-        "alpha beta gamma delta eps zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi chi psi omega".split(),
-        strict=True,
-    )
-)
+_LETTERS = "alpha beta gamma delta eps zeta eta theta kappa lambda mu nu xi rho sigma tau phi chi psi omega"
+GREEK = dict(zip("αβγδεζηθκλμνξρστφχψω", _LETTERS.split(), strict=True))
 
 
 def builtin_names() -> list[str]:

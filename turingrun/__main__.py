@@ -1,0 +1,5 @@
+"""`python -m turingrun`."""
+
+from turingrun.cli.main import main
+
+main()

@@ -1,0 +1,42 @@
+"""How fast the reactions and diffusion are in a field, which is what limits the time step."""
+
+import numpy as np
+
+from turingrun.backends.interface import Problem, Rates
+
+_SAMPLE = 251  # a prime, so that the sample does not fall in step with the grid's rows
+
+
+def measure_rates(problem: Problem, fields: np.ndarray, time: float = 0.0, forcing: float = 0.0) -> Rates:
+    """The worst case over an even sample of the cells and those where a species or a map is largest or smallest.
+
+    `forcing` is the rate at which parameters change in time.
+    """
+    model, grid = problem.form.model, problem.grid
+    flat, maps = grid.inside(fields), grid.inside(problem.maps) if problem.form.maps else ()
+    count = flat.shape[1]
+    extremes = [pick(row) for row in (*flat, *maps) for pick in (np.argmin, np.argmax)] if count > _SAMPLE else []
+    cells = np.concatenate([np.arange(min(count, _SAMPLE)) * (count / min(count, _SAMPLE)), extremes]).astype(int)
+    centre = flat.mean(axis=1, dtype=np.float64) if problem.steady_state is None else np.array(problem.steady_state)
+    state = np.column_stack([flat[:, cells], centre])  # the last column stands for the uniform state
+    values = {**problem.values(time), **{f"m{i}": np.append(row[cells], row.mean()) for i, row in enumerate(maps)}}
+    jacobian = np.nan_to_num(model.jacobian_at(state, values), nan=0.0, posinf=0.0, neginf=0.0)
+    diffusion = np.nan_to_num(model.diffusion_at(state, values), nan=0.0, posinf=0.0, neginf=0.0)
+    reactions = eigenvalues(jacobian[..., :-1])
+    spreading = eigenvalues(diffusion[..., :-1] if problem.form.variable_diffusion else diffusion[..., :1])
+    return Rates(
+        stiffness=float(np.abs(reactions).max()),
+        swing=float(max(reactions.real.max(), np.abs(reactions.imag).max(), forcing)),
+        diffusivity=float(np.abs(spreading).max()),
+        jacobian=jacobian[..., -1],
+        diffusion=diffusion[..., -1],
+    )
+
+
+def eigenvalues(matrices: np.ndarray) -> np.ndarray:
+    """Of matrices (i, j, cell); in closed form for two species, which is far quicker."""
+    if len(matrices) != 2:
+        return np.linalg.eigvals(matrices.transpose(2, 0, 1))
+    (a, b), (c, d) = np.clip(matrices, -1e150, 1e150)
+    root = np.sqrt(((a - d) / 2) ** 2 + b * c + 0j)
+    return np.array([(a + d) / 2 + root, (a + d) / 2 - root])

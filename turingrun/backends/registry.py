@@ -1,0 +1,89 @@
+"""The backends by name: which of them can do a problem, and which does it at least cost."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+
+from turingrun.backends.interface import Backend, Feature, Problem, Rates, Scheme
+from turingrun.errors import InputError, suggestion
+
+BACKEND_NAMES = ("finite_difference", "lbm", "spectral", "fractional")
+_EXACT_IN_SPACE = ("spectral",)
+_LAPLACIAN_TOLERANCE = 0.02
+
+
+class UnsupportedError(InputError):
+    """The backend or scheme that was asked for cannot do this problem."""
+
+
+@dataclass(frozen=True)
+class Method:
+    backend: Backend
+    scheme: Scheme
+
+
+@cache
+def backend_named(name: str) -> Backend:
+    backend: Backend = import_module(f"turingrun.backends.{name}.backend").BACKEND
+    return backend
+
+
+def lacks(backend: Backend, problem: Problem) -> str | None:
+    missing = [feature.value for feature in Feature if feature in problem.needs - backend.features]
+    return " or ".join(missing) or backend.objection(problem)
+
+
+def candidates(problem: Problem, backend: str, scheme: str | None) -> list[Method]:
+    """The methods that fit what the config asks for. Either may be left open, as "auto" and None."""
+    asked = [backend_named(name) for name in (BACKEND_NAMES if backend == "auto" else [backend])]
+    if scheme is not None:
+        known = [s.name for b in asked for s in b.schemes]
+        if scheme not in known:
+            owners = [name for name in BACKEND_NAMES if any(s.name == scheme for s in backend_named(name).schemes)]
+            hint = f"it belongs to solver.backend: {owners[0]}" if owners else suggestion(scheme, known)
+            raise UnsupportedError(
+                f"{'no backend has a' if backend == 'auto' else f'{backend} has no'} scheme {scheme}; {hint}"
+            )
+        asked = [b for b in asked if any(s.name == scheme for s in b.schemes)]
+    elif backend == "auto" and Feature.SUBDIFFUSION not in problem.needs:
+        asked = [b for b in asked if Feature.SUBDIFFUSION not in b.features]
+    able = [b for b in asked if not lacks(b, problem)]
+    if not able:
+        raise UnsupportedError(_refusal(problem, asked))
+    return [Method(b, next(s for s in b.schemes if s.name == (scheme or b.default(problem)))) for b in able]
+
+
+def _refusal(problem: Problem, asked: list[Backend]) -> str:
+    reasons = "; ".join(f"{backend.name} cannot do {lacks(backend, problem)}" for backend in asked)
+    others = [name for name in BACKEND_NAMES if not lacks(backend_named(name), problem)]
+    if Feature.SUBDIFFUSION not in problem.needs and len(others) > 1:
+        others = [name for name in others if Feature.SUBDIFFUSION not in backend_named(name).features]
+    cure = (
+        f"use solver.backend: {' or '.join(others)}" if others else "no backend can do all of this, so drop one feature"
+    )
+    return f"{reasons}; {cure}"
+
+
+def cheapest(methods: list[Method], problem: Problem, rates: Rates, dt: float | None, longest: float) -> Method:
+    """The least estimated cost at equal accuracy. It follows from the run alone, so that results repeat.
+
+    With an explicit dt, a method that is stable and accurate at that step comes first. `longest` bounds an
+    automatic step.
+    """
+
+    def rank(method: Method) -> tuple[bool, bool, float]:
+        scheme = method.scheme
+        step = min(scheme.auto_step(problem, rates), longest)
+        cost = scheme.cost(problem) * (1 if method.backend.name in _EXACT_IN_SPACE else _refinement_cost(problem))
+        if dt is None:
+            return False, False, cost / step if step > 0 else math.inf
+        return dt > scheme.stable_step(problem, rates), dt > scheme.auto_step(problem, rates), cost
+
+    return methods[0] if len(methods) == 1 else min(methods, key=rank)
+
+
+def _refinement_cost(problem: Problem) -> float:
+    """What a second-order Laplacian would cost, in cells and steps, on a grid fine enough for the pattern's wave."""
+    error = (max(problem.wavenumbers) * max(problem.grid.spacing, default=0.0)) ** 2 / 12
+    return float(max(1.0, min(error, 1.0) / _LAPLACIAN_TOLERANCE) ** (problem.grid.ndim / 2 + 1))

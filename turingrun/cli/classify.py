@@ -1,0 +1,34 @@
+"""`turingrun classify`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from turingrun.cli.json_output import print_json
+from turingrun.cli.options import AsJson
+
+_PEAKS_SHOWN = 12
+
+
+def classify(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A .npy file.", readable=False)],
+    species: Annotated[
+        int | None, typer.Option(metavar="I", help="The first axis is the species; label this one, from 0.")
+    ] = None,
+    size: Annotated[str | None, typer.Option(metavar="L,...", help="The box's lengths; by default the cells.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Label a periodic 1D, 2D or 3D field."""
+    from turingrun.runner.field_file import classify_file
+
+    found = classify_file(file, species, size)
+    if as_json:
+        print_json(found)
+        return
+    evidence, peaks = found.pop("evidence"), found.pop("bragg_peaks", [])
+    print(found.pop("pattern"))
+    for name, value in {**found, **evidence}.items():
+        print(f"  {name}: {value:.5g}")
+    for peak in peaks[:_PEAKS_SHOWN]:
+        print(f"  bragg peak {tuple(peak['indices'])}: intensity {peak['intensity']:.4g}")

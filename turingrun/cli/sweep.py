@@ -1,0 +1,79 @@
+"""`turingrun sweep`."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from turingrun.cli.messages import amount_of_bytes, counted, duration, say
+from turingrun.cli.options import ConfigFile, Output, Overrides, open_campaign
+from turingrun.errors import InputError
+
+if TYPE_CHECKING:
+    from turingrun.config.plan import Job
+    from turingrun.runner.campaign import Campaign
+    from turingrun.runner.sweep import Report
+
+CheckpointSeconds = Annotated[
+    float, typer.Option("--checkpoint-every", metavar="SECONDS", min=0, help="How often a long run saves its state.")
+]
+
+
+def sweep(
+    config: ConfigFile,
+    output: Output = None,
+    jobs: Annotated[int | None, typer.Option("-j", "--jobs", metavar="N", min=1, help="Cores; by default all.")] = None,
+    overrides: Overrides = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the runs and estimate their cost.")] = False,
+    shard: Annotated[str | None, typer.Option(metavar="I/N", help="Do share I of N, from 0, and do not merge.")] = None,
+    checkpoint_seconds: CheckpointSeconds = 600,
+) -> None:
+    """Run what is not done yet, and write the results file."""
+    from turingrun.cli.progress import progress_bar
+    from turingrun.runner import sweep as runner
+
+    share = None if shard is None else _share(shard)
+    campaign = open_campaign(config, output, overrides)
+    own = None if share is None else runner.shard_jobs(campaign, *share)
+    if dry_run:
+        _forecast(campaign, own, jobs)
+        return
+    options = runner.Options(jobs, checkpoint_seconds, progress_bar)
+    report = runner.sweep(campaign, options) if own is None else runner.sweep_some(campaign, own, options)
+    conclude(campaign, report, str(campaign.output) if own is None else f"shard {shard} of {campaign.output}")
+
+
+def conclude(campaign: Campaign, report: Report, subject: str) -> None:
+    standing = report.standing
+    before = f", {standing.total - report.ran:,} done before" if 0 < report.ran < standing.total else ""
+    tail = f", {standing.failed:,} failed; the same command retries them" if standing.failed else ""
+    say(f"{subject}: {counted(standing.total, campaign.unit)}{before if report.ran else ', nothing to run'}{tail}")
+    if standing.failed or standing.missing:
+        raise typer.Exit(1)
+
+
+def _share(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*/\s*([0-9]{1,9})\s*", text)
+    if not match or int(match[1]) >= int(match[2]):
+        raise InputError(f"--shard {text}: write I/N, where I counts from 0 to N - 1, as in --shard 0/4")
+    return int(match[1]), int(match[2])
+
+
+def _forecast(campaign: Campaign, own: list[Job] | None, jobs: int | None) -> None:
+    from turingrun.runner.forecast import forecast
+
+    plan, outlook = campaign.plan, forecast(campaign, own, jobs)
+    standing, names = outlook.standing, [", ".join(column.label for column in axis.columns) for axis in plan.axes]
+    axes = " x ".join(f"{length} {name}" for length, name in zip(plan.shape, [*names, "replicates"], strict=False))
+    print(f"{campaign.unit + 's:':<9}{standing.total:,}" + (f" ({axes})" if axes and own is None else ""))
+    print(f"done:    {standing.done:,}")
+    print(f"to do:   {standing.total - standing.done:,}")
+    print(f"method:  {outlook.method}")
+    print(
+        f"time:    about {duration(outlook.seconds)} on {counted(outlook.workers, 'core')}, less if runs settle early"
+    )
+    print(f"memory:  about {amount_of_bytes(outlook.memory)}")
+    print(f"disk:    about {amount_of_bytes(outlook.disk)}, and twice that while merging")
+    print(f"output:  {campaign.output}")

@@ -1,0 +1,101 @@
+"""The `time` and `noise` sections of one run, with linear theory supplying the duration if it is left out."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from turingrun import limits
+from turingrun.config.schema import COUNT, NOT_NEGATIVE, POSITIVE, SAMPLES
+from turingrun.config.scope import Scope
+from turingrun.grid import Grid
+from turingrun.model.calculus import derivative
+from turingrun.model.evaluate import evaluate_all
+from turingrun.model.expression import SPACE, TIME
+
+_GROWTH_TIMES = 100
+_DECAY_TIMES = 30
+_LONGEST_IN_REACTION_TIMES = 10_000
+
+
+@dataclass(frozen=True)
+class Timing:
+    end: float
+    dt: float | None
+    """None is auto."""
+    snapshots: tuple[float, ...]
+    samples: int | None
+    stop_when_steady: bool
+    noise: tuple[float, ...]
+    """The strength for each species."""
+    noisy_until: float
+    """0 without noise."""
+    forcing: float
+    """The fastest rate at which a parameter changes."""
+
+
+def make_timing(scope: Scope, grid: Grid) -> Timing:
+    variant, time, noise = scope.variant, scope.variant.config.time, scope.variant.config.noise
+    end = _default_end(scope) if time.end is None else scope.number(("time", "end"), time.end, POSITIVE)
+    dt = None if time.dt is None else scope.number(("time", "dt"), time.dt, POSITIVE)
+    if dt is not None and not 0.5 < end / dt <= limits.STEPS:
+        problem = (
+            "longer than time.end" if dt > end else f"so small that the run passes the limit of {limits.STEPS:,} steps"
+        )
+        raise variant.document.error(("time", "dt"), f"{dt:g} is {problem}; change it or write dt: auto")
+    strengths = tuple(
+        0.0 if expr is None else scope.number(("noise", "strength"), expr, NOT_NEGATIVE)
+        for expr in variant.per_species(noise.strength if noise else {})
+    )
+    until = scope.number(("noise", "until"), noise.until, NOT_NEGATIVE) if noise and noise.until else math.inf
+    forced = any(TIME in variant.varying[p].names for p in variant.model.parameters if p in variant.varying)
+    return Timing(
+        end,
+        dt,
+        _snapshot_times(scope, end),
+        None if time.samples is None else int(scope.number(("time", "samples"), time.samples, SAMPLES)),
+        time.stop_when_steady and not forced,
+        strengths,
+        min(until, end) if any(strengths) else 0.0,
+        _forcing(scope, grid, end) if forced else 0.0,
+    )
+
+
+def _default_end(scope: Scope) -> float:
+    """Long enough for the fastest mode to grow and settle, or to die away; to two digits."""
+    linear = scope.linear
+    growth, reaction = float(linear.growth_rate[0]), float(np.abs(linear.jacobian[..., 0]).max())
+    if not (reaction > 0 and math.isfinite(growth)):
+        raise scope.variant.document.error(("time", "end"), "theory gives no time scale here; give the duration")
+    end = (_GROWTH_TIMES if growth > 0 else _DECAY_TIMES) / max(abs(growth), 1e-300)
+    return float(f"{min(end, _LONGEST_IN_REACTION_TIMES / reaction):.2g}")
+
+
+def _snapshot_times(scope: Scope, end: float) -> tuple[float, ...]:
+    key, written = ("time", "snapshots"), scope.variant.config.time.snapshots
+    if not isinstance(written, list):
+        count = int(scope.number(key, written, COUNT))
+        return (end,) if count == 1 else tuple(np.linspace(0, end, count).tolist())
+    times = sorted({scope.number(key, time, NOT_NEGATIVE) for time in written})
+    if len(times) > limits.SNAPSHOTS:
+        raise scope.variant.document.error(key, f"there are more than the limit of {limits.SNAPSHOTS:,}")
+    if times and times[-1] > end * (1 + 1e-12):
+        raise scope.variant.document.error(key, f"{times[-1]:g} is after time.end, {end:g}; remove it or run longer")
+    return tuple(times)
+
+
+def _forcing(scope: Scope, grid: Grid, end: float) -> float:
+    """The largest slope in time over half the range, which for a sine is its angular frequency."""
+    shares = np.arange(1, 2000)[:, None] * np.sqrt([2, 3, 5, 7]) % 1  # spread evenly, and in step with nothing
+    where = {
+        label: shares[:, i] * size for i, (label, size) in enumerate(zip(SPACE, (*grid.size, 0, 0, 0), strict=False))
+    }
+    rates = [0.0]
+    for label in scope.variant.varying.keys() & set(scope.variant.model.parameters):
+        expr = scope.variant.varying[label]
+        values, slopes = evaluate_all(
+            [expr, derivative(expr, TIME)], {**scope.names_of(expr), **where, TIME: shares[:, 3] * end}
+        )
+        if np.isfinite(slopes).all() and np.ptp(values) > 0:
+            rates.append(float(2 * np.abs(slopes).max() / np.ptp(values)))
+    return max(rates)

@@ -1,0 +1,156 @@
+"""Running what is not done yet: a whole sweep, or some of its jobs."""
+
+import errno
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from turingrun.config.plan import Job
+from turingrun.errors import TuringrunError
+from turingrun.runner import resources
+from turingrun.runner.campaign import Campaign, Standing
+from turingrun.runner.jobs import STORAGE_ERRORS, Workshop
+from turingrun.runner.pool import Pool, in_this_process
+from turingrun.runner.progress import Progress, Show, silent
+from turingrun.runner.shards import costs_of, distinct, divide
+from turingrun.runner.signals import StopRequest, stop_requests
+from turingrun.runner.trial import Estimate, try_out, typical
+from turingrun.store.inventory import Inventory
+from turingrun.store.writing import Tally
+
+_WORTH_A_WORKER = 1.5
+"""Seconds of work that repay starting processes."""
+
+
+@dataclass(frozen=True)
+class Options:
+    jobs: int | None = None
+    """The cores to use; by default all that the process is allowed."""
+    checkpoint_seconds: float = 600.0
+    progress: Progress = silent
+
+
+@dataclass(frozen=True)
+class Report:
+    standing: Standing
+    ran: int
+    """How many of the runs were done just now."""
+
+
+def sweep(campaign: Campaign, options: Options) -> Report:
+    """Run the missing and the failed jobs, then write the results file."""
+    inventory = campaign.inventory()
+    estimate = _trial(campaign) if inventory.missing or inventory.failed else None
+    with _storage_explained(campaign), campaign.exclusively(), stop_requests() as stop:
+        ran = 0
+        for _ in range(2):  # a part may turn out to be damaged only when it is merged
+            ran += _run(campaign, campaign.jobs, campaign.inventory(thorough=True), estimate, options, stop)[0]
+            inventory = campaign.merge(_stoppable(options.progress, stop), verified=True)
+            if not inventory.missing:
+                break
+        return Report(campaign.standing(inventory), ran)
+
+
+def shard_jobs(campaign: Campaign, index: int, count: int) -> list[Job]:
+    shards = divide(campaign.plan, campaign.jobs, count)
+    return shards[index] if index < len(shards) else []
+
+
+def sweep_some(campaign: Campaign, jobs: Sequence[Job], options: Options) -> Report:
+    """Run a shard's or a task's own jobs. It never merges."""
+    ids = {job.id for job in jobs}
+    inventory = campaign.inventory(thorough=True, only=ids)
+    estimate = _trial(campaign) if inventory.missing or inventory.failed else None
+    with _storage_explained(campaign), stop_requests() as stop:
+        if estimate:
+            campaign.check_writable()
+        ran, tally = _run(campaign, jobs, inventory, estimate, options, stop)
+    campaign.warn(tally)
+    return Report(campaign.standing(campaign.inventory(only=ids)), ran)
+
+
+def merge_parts(
+    campaign: Campaign, partial: bool = False, progress: Progress = silent
+) -> tuple[Inventory, Path | None]:
+    """Also returns the file of partial results, if one was wanted and needed."""
+    with _storage_explained(campaign), campaign.exclusively(), stop_requests() as stop:
+        inventory = campaign.merge(_stoppable(progress, stop))
+        return inventory, campaign.merge_partial(inventory) if partial and inventory.missing else None
+
+
+def _trial(campaign: Campaign) -> Estimate:
+    return typical(try_out(campaign.plan, campaign.jobs, resources.memory()))
+
+
+def workers_for(estimate: Estimate, count: int, cores: int) -> int:
+    return max(1, min(cores, count, int(resources.memory() // estimate.memory)))
+
+
+def _run(
+    campaign: Campaign,
+    jobs: Sequence[Job],
+    inventory: Inventory,
+    estimate: Estimate | None,
+    options: Options,
+    stop: StopRequest,
+) -> tuple[int, Tally]:
+    campaign.discard_damaged(inventory)
+    tally, done = Tally(), inventory.done
+    waiting = [job for job in distinct(jobs) if job.id not in done]
+    if not waiting:
+        return 0, tally
+    costs = costs_of(campaign.plan, waiting)  # the dearest first, so that no core waits long at the end
+    waiting = [waiting[i] for i in sorted(range(len(waiting)), key=lambda i: -costs[i])]
+    estimate, cores = estimate or _trial(campaign), options.jobs or resources.cores()
+    total, remaining = (sum(len(job.indices) for job in group) for group in (distinct(jobs), waiting))
+    brief = options.jobs is None and remaining * estimate.seconds < _WORTH_A_WORKER
+    workers = 1 if brief else workers_for(estimate, len(waiting), cores)
+    shop = Workshop(campaign.plan, campaign.parts, resources.memory(), cores // workers, options.checkpoint_seconds)
+    finished, under_way = total - remaining, dict[str, float]()
+    with ExitStack() as stack:
+        show = stack.enter_context(options.progress(f"{campaign.unit}s", total, finished))
+
+        def report(job: Job, share: float) -> None:
+            under_way[job.id] = share
+            show(finished + sum(under_way.values()))
+
+        run = in_this_process if workers == 1 else stack.enter_context(closing(Pool(workers))).run
+        for job, outcome in run(shop, waiting, stop, report):
+            tally.add(job, outcome.messages, outcome.counts)
+            under_way.pop(job.id, None)
+            finished += len(job.indices)
+            show(finished + sum(under_way.values()))
+    stop.check()
+    return remaining, tally
+
+
+def _stoppable(progress: Progress, stop: StopRequest) -> Progress:
+    """A display that also breaks off the work when a signal has come."""
+
+    @contextmanager
+    def display(activity: str, total: int, done: int) -> Iterator[Show]:
+        with progress(activity, total, done) as show:
+
+            def show_or_stop(amount: float) -> None:
+                stop.check()
+                show(amount)
+
+            yield show_or_stop
+
+    return display
+
+
+@contextmanager
+def _storage_explained(campaign: Campaign) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in STORAGE_ERRORS:
+            raise
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        raise TuringrunError(
+            f"cannot write {error.filename or campaign.output}: {os.strerror(error.errno)}. Finished runs are safe; "
+            f"{'free some space' if full else 'make it writable'} and give the same command again"
+        ) from None

@@ -1,0 +1,115 @@
+"""Setting up a few runs before any work starts: to refuse what cannot run, and to estimate the rest."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from turingrun.backends.registry import UnsupportedError
+from turingrun.config.plan import Job, Plan
+from turingrun.config.predictions import functional_at
+from turingrun.config.scope import Scope
+from turingrun.config.setup import TooLargeError, make_setup
+from turingrun.config.variant import Variant
+from turingrun.errors import InputError
+from turingrun.runner.jobs import check_theory
+from turingrun.runner.shards import relative_costs
+
+_SECONDS_AROUND_A_RUN = 0.03
+_THEORY_BYTES, _THEORY_SECONDS = 350, 5e-6
+_BYTES_OF_A_PROCESS = 250e6
+_MOST_TRIED = 500
+_MOST_VARIANTS_TRIED = 100
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """For one run or point, on one core."""
+
+    seconds: float
+    memory: float
+    disk: float
+    method: str
+
+
+def _spread(count: int) -> Iterator[int]:
+    """Every index below `count`, in an order that covers the range evenly from the start."""
+    stride = next(step for step in range(max(1, int(count * 0.618)), 2 * count + 2) if math.gcd(step, count) == 1)
+    return (i * stride % count for i in range(count))
+
+
+def _estimate(plan: Plan, scope: Scope, index: int, memory: float) -> Estimate:
+    variant = scope.variant
+    if variant.config.free_energy:
+        check_theory(scope)
+        functional_at(scope)
+    if variant.threshold:
+        _ = scope.threshold_range
+    if variant.config.solver.backend == "linear":
+        check_theory(scope)
+        slowness = 30 ** (bool(variant.threshold) + bool(variant.config.subdiffusion)) * (
+            1e4 if variant.config.free_energy else 1
+        )
+        return Estimate(_THEORY_SECONDS * slowness, _BYTES_OF_A_PROCESS, _THEORY_BYTES, "linear")
+    setup = make_setup(scope, int(plan.replicate(np.array([index]))[0]), memory)
+    method = f"{setup.method.backend.name} ({setup.method.scheme.name})"
+    return Estimate(setup.seconds + _SECONDS_AROUND_A_RUN, setup.memory + _BYTES_OF_A_PROCESS, setup.disk, method)
+
+
+def try_out(plan: Plan, jobs: Sequence[Job], memory: float, wanted: int = 1) -> list[Estimate]:
+    """Estimates from up to `wanted` points of each variant, and from the largest run.
+
+    Raises the reason if no point can run, if a backend cannot do a variant, or if the largest run does not fit.
+    """
+    by_variant: dict[Variant, list[np.ndarray]] = {}
+    for indices in plan.groups():
+        by_variant.setdefault(plan.scope(indices[:1]).variant, []).append(indices)
+    estimates, refusals, certain = [], [], True
+    for groups in list(by_variant.values())[:_MOST_VARIANTS_TRIED]:
+        indices, found, errors = np.concatenate(groups), 0, list[InputError]()
+        for position in _spread(len(indices)):
+            try:
+                estimates.append(_estimate(plan, plan.scope(indices[[position]]), indices[position], memory))
+                found += 1
+            except TooLargeError:
+                raise
+            except InputError as error:
+                errors.append(error)
+            if found == wanted or len(errors) == _MOST_TRIED // len(by_variant) + 5:
+                break
+        if not found and all(isinstance(error, UnsupportedError) for error in errors):
+            raise errors[0]
+        refusals += errors
+        certain &= len(errors) == len(indices) or len({str(error) for error in errors}) == 1
+    if not estimates and certain and len(by_variant) <= _MOST_VARIANTS_TRIED:
+        raise refusals[0]
+    return estimates + _largest(plan, jobs, memory)
+
+
+def _largest(plan: Plan, jobs: Sequence[Job], memory: float) -> list[Estimate]:
+    """Its memory counts, but not its time, which would skew the mean."""
+    if plan.theory_only or len(jobs) == 1:
+        return []
+    cells = relative_costs(plan, cells_only=True)
+    if cells.min() == cells.max():
+        return []
+    try:
+        largest = _estimate(plan, plan.scope((int(cells.argmax()),)), int(cells.argmax()), memory)
+    except TooLargeError:
+        raise
+    except InputError:
+        return []
+    return [Estimate(math.nan, largest.memory, math.nan, largest.method)]
+
+
+def typical(estimates: Sequence[Estimate]) -> Estimate:
+    """The mean time and disk space, and the most memory."""
+    timed = [estimate for estimate in estimates if not math.isnan(estimate.seconds)]
+    return Estimate(
+        fmean([estimate.seconds for estimate in timed] or [_SECONDS_AROUND_A_RUN]),
+        max((estimate.memory for estimate in estimates), default=_BYTES_OF_A_PROCESS),
+        fmean([estimate.disk for estimate in timed] or [0.0]),
+        ", ".join(dict.fromkeys(estimate.method for estimate in estimates)),
+    )

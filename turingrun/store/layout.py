@@ -1,0 +1,89 @@
+"""The names and dimensions in a results file."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from turingrun.grid import AXES
+
+FORMAT_VERSION = 1
+
+_SUMMARY = (
+    "linear_class growth_rate fastest_wavenumber frequency band_min band_max *_steady *_critical unstable_modes "
+    "predicted_pattern stable_structure free_energy_* run_id status end_time wall_time warnings dynamics period motion "
+    "pattern pattern_score wavenumber amplitude mean_value extended_turing spot_count hexagonal_order "
+    "euler_characteristic minority_components majority_components volume_fraction growth_ratio hurst_exponent "
+    "free_energy"
+)
+SUMMARY_ORDER = tuple(_SUMMARY.split())
+"""Measures follow these. A * stands for a species, a parameter or a structure."""
+
+_SERIES = ("series_time", "species")
+_RUN_DIMENSIONS: dict[str, tuple[str, ...]] = {
+    **{scale: (scale,) for scale in ("species", *AXES, "time", "series_time", "radial_wavenumber")},
+    **{scale: (scale,) for scale in ("dispersion_wavenumber", "bragg_peak", "bragg_axis", "spectral_peak")},
+    "field": ("species", *AXES),
+    "mask": AXES,
+    "snapshots": ("time", "species", *AXES),
+    "spectrum": ("species", "radial_wavenumber"),
+    "mean": _SERIES,
+    "amplitude": _SERIES,
+    "deviation": _SERIES,
+    "bragg_indices": ("bragg_peak", "bragg_axis"),
+}
+_BY_PREFIX = {
+    "snapshot_": "time",
+    "dispersion_": "dispersion_wavenumber",
+    "bragg_": "bragg_peak",
+    "spectral_peak_": "spectral_peak",
+}
+_TAKEN = re.compile("|".join(["runs|inputs|point|replicate|input_[0-9].*|_.*", *(f"{p}.*" for p in _BY_PREFIX)]))
+
+
+def run_dimensions(name: str, ndim: int) -> tuple[str, ...]:
+    """Of an array in a run's group. Any name that is not listed is a time series."""
+    if name in _RUN_DIMENSIONS:
+        return _RUN_DIMENSIONS[name][:ndim]
+    return (next((scale for prefix, scale in _BY_PREFIX.items() if name.startswith(prefix)), "series_time"),)
+
+
+def summary_rank(name: str) -> int:
+    if name in SUMMARY_ORDER:
+        return SUMMARY_ORDER.index(name)
+    wild = (i for i, known in enumerate(SUMMARY_ORDER) if "*" in known and re.fullmatch(known.replace("*", ".+"), name))
+    return next(wild, len(SUMMARY_ORDER))
+
+
+def free_name(name: str, prefix: str, others: Collection[str]) -> str:
+    """A user's name, with a prefix if the file already uses it anywhere: a clash would break xarray's tree."""
+
+    def taken(label: str) -> bool:
+        ours = label in SUMMARY_ORDER or label.startswith("free_energy_") or label in _RUN_DIMENSIONS
+        return ours or label in others or bool(_TAKEN.fullmatch(label))
+
+    while taken(name):
+        name = f"{prefix}_{name}"
+    return name
+
+
+@dataclass(frozen=True)
+class Record:
+    """All that is stored of one job."""
+
+    summary: Mapping[str, Any]
+    """A number, flag or label for each summary variable of a run. Empty for a block of theory."""
+    arrays: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """The datasets of a run's group, or for a block of theory its summary variables."""
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    """Mappings among them are stored as JSON."""
+    snapshots: Sequence[np.ndarray] = ()
+    """Read one at a time."""
+
+    @property
+    def messages(self) -> Mapping[str, str]:
+        """The sentence for each warning code."""
+        messages: Mapping[str, str] = self.attributes.get("messages", {})
+        return messages

@@ -1,0 +1,75 @@
+"""Replacing the results file, so that no finished run is lost on the way."""
+
+import os
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+from turingrun.config.plan import Job, Plan
+from turingrun.files import published
+from turingrun.store.inventory import Inventory
+from turingrun.store.parts import Parts
+from turingrun.store.writing import Tally, fingerprint, write_results
+
+_LONG_AGO = 86_400
+"""The time stamp of a file with failed runs, so that Make builds it again."""
+
+
+@dataclass(frozen=True)
+class Merged:
+    tally: Tally
+    kept: Path | None = None
+    """Where the earlier file went, if it held runs that the new one does not."""
+
+
+def merge(
+    plan: Plan, jobs: Sequence[Job], inventory: Inventory, output: Path, on_job: Callable[[float], None]
+) -> Merged:
+    """Publish the results file, when no job is missing, and remove the parts that it took over."""
+    tally, kept = Tally(), None
+    if inventory.in_parts or inventory.failed_parts or inventory.earlier.fingerprint != fingerprint(plan, jobs):
+        with published(output.resolve()) as temporary:
+            tally = write_results(temporary, plan, jobs, inventory, output, on_job)
+            _stamp(temporary, plan, complete=not inventory.failed)
+            kept = _keep_earlier(output, inventory, {job.id for job in jobs})
+    else:
+        _stamp(output, plan, complete=not inventory.failed)
+    Parts.of(output).discard(job.id for job in jobs)
+    return Merged(tally, kept)
+
+
+def merge_partial(plan: Plan, jobs: Sequence[Job], inventory: Inventory, output: Path, target: Path) -> Tally:
+    """Write what there is so far under another name, with the status `missing` for the rest."""
+    with published(target) as temporary:
+        return write_results(temporary, plan, jobs, inventory, output, lambda done: None)
+
+
+def _stamp(path: Path, plan: Plan, complete: bool) -> None:
+    """Make a complete file newer than everything that it was made from, even if a clock runs ahead."""
+    source, moment = plan.source, time.time_ns()
+    for origin in [source.path(name) for name in (Path(source.name).name, *source.inputs)] if source.folder else []:
+        with suppress(OSError):
+            moment = max(moment, origin.stat().st_mtime_ns + 1_000_000)
+    moment = moment if complete else _LONG_AGO * 10**9
+    try:
+        os.utime(path, ns=(moment, moment))
+    except PermissionError:  # only the owner may name a time
+        os.utime(path)
+
+
+def _keep_earlier(output: Path, inventory: Inventory, ids: set[str]) -> Path | None:
+    earlier = inventory.earlier
+    finished = {job_id for job_id, status in earlier.statuses.items() if status in ("ok", "diverged")}
+    if finished.union(earlier.blocks) <= ids:
+        return None
+    names = (output.with_name(f"{output.stem}.{number}{output.suffix}") for number in count(1))
+    kept = next(name for name in names if not name.exists() or name.samefile(output))
+    if not kept.exists():
+        try:
+            kept.hardlink_to(output.resolve())
+        except OSError:  # no links on this file system
+            output.resolve().rename(kept)
+    return kept

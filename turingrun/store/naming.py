@@ -1,0 +1,58 @@
+"""How a plan's axes and measures are called in the file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from turingrun.config.plan import Plan
+from turingrun.config.targets import is_parameter
+from turingrun.config.variant import Variant
+from turingrun.store.layout import free_name
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    name: str
+    dimension: str
+    """Its own name, unless it is one of the names of `points`."""
+    values: np.ndarray
+    setting: str
+    """The name that --set knows it by; empty for the counter of `points`."""
+
+
+def _theory_names(variant: Variant) -> set[str]:
+    return {f"{species}_steady" for species in variant.model.species} | {f"{variant.threshold}_critical"}
+
+
+def measure_names(variant: Variant) -> dict[str, str]:
+    names: dict[str, str] = {}
+    for label in sorted(variant.config.measure):
+        others = {*_theory_names(variant), *names.values(), *variant.config.measure.keys() - {label}}
+        names[label] = free_name(label, "measure", others)
+    return names
+
+
+def coordinates(plan: Plan) -> list[Coordinate]:
+    """In the config's order, with `replicate` last."""
+    taken = {name for variant in plan.variants for name in (*_theory_names(variant), *measure_names(variant).values())}
+    names = {}
+    for _, column in sorted(plan.columns, key=lambda entry: is_parameter(entry[1].target)):
+        prefix = "parameters" if is_parameter(column.target) else "setting"
+        names[column] = free_name(column.label.replace(".", "_").replace("/", "_"), prefix, taken)
+        taken.add(names[column])
+    result = []
+    for axis in plan.axes:
+        if axis.together:
+            result.append(Coordinate("point", "point", np.arange(len(axis)), ""))
+        for column in axis.columns:
+            values = np.array(column.texts, dtype=object) if column.numbers is None else column.numbers
+            dimension = "point" if axis.together else names[column]
+            result.append(Coordinate(names[column], dimension, values, column.label))
+    if plan.has_replicates:
+        result.append(Coordinate("replicate", "replicate", np.array(plan.replicates), "replicates"))
+    return result
+
+
+def dimensions_of(coordinates: Sequence[Coordinate]) -> tuple[str, ...]:
+    return tuple(coordinate.name for coordinate in coordinates if coordinate.name == coordinate.dimension)
