@@ -52,27 +52,28 @@ class FullHistory:
 
     def __init__(self, exponents: list[float], first: np.ndarray, half_order: bool) -> None:
         self.exponents, self.half_order = exponents, half_order
-        self.hold(first[:, None])
+        self.hold(first[..., None])
 
     def hold(self, flows: np.ndarray) -> None:
-        """Take over (species, step, cell), with room for as many steps again."""
-        self.count = flows.shape[1]
-        self.flows = np.empty((len(flows), 2 * self.count, flows.shape[2]))
-        self.flows[:, : self.count] = flows
-        self.backward = [np.diff(increments(e, np.arange(2 * self.count)))[::-1].copy() for e in self.exponents]
+        """Take over (species, cell, step), the order that BLAS reads fastest, with room for as many steps again."""
+        self.count = flows.shape[-1]
+        self.flows = np.empty((*flows.shape[:-1], 2 * self.count + LANES))
+        self.flows[..., : self.count] = flows
+        lags = np.arange(self.flows.shape[-1])
+        self.backward = [np.diff(increments(exponent, lags))[::-1].copy() for exponent in self.exponents]
 
     def record(self, flow: np.ndarray) -> None:
-        if self.count == self.flows.shape[1]:
+        if self.count == self.flows.shape[-1]:
             self.hold(self.flows)
-        self.flows[:, self.count] = flow
+        self.flows[..., self.count] = flow
         self.count += 1
 
     def past(self, slot: int) -> np.ndarray:
         flows, weights = self.flows[slot], self.backward[slot]
-        total = weights[len(weights) + 1 - self.count :] @ flows[1 : self.count]
-        return (
-            total + start_weights(self.exponents[slot], np.array(self.count)) * flows[0] if self.half_order else total
-        )
+        total = flows[:, 1 : self.count] @ weights[len(weights) + 1 - self.count :]
+        if self.half_order:
+            total += start_weights(self.exponents[slot], np.array(self.count)) * flows[:, 0]
+        return total
 
 
 class FractionalStepper:
@@ -154,7 +155,7 @@ class FractionalStepper:
         self._plane(FIELDS)[:] += increment if mask is None else np.where(mask, increment, 0.0)
 
     def state(self) -> dict[str, np.ndarray]:
-        past = self._full.flows[:, : self._full.count] if self._full else self._history
+        past = self._full.flows[..., : self._full.count] if self._full else self._history
         return {"work": self._work.copy(), "history": past.copy(), "scale": self._species["scale"].copy()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:

@@ -86,9 +86,9 @@ def _deciding(poles: _Poles) -> _Poles:
 
 
 def auto_step(problem: Problem, rates: Rates) -> float:
-    """The step cannot shrink later, so it keeps well below the times of the reactions."""
+    """Stiffness cannot make it unstable, but would let Newton's method stray to a false root."""
     poles = _deciding(_poles(problem, rates))
-    longest = min(step_for(_SWING_STEP, rates.swing), step_for(0.5, rates.stiffness))
+    longest = min(step_for(_SWING_STEP, rates.swing), step_for(1, rates.stiffness))
     return accurate_step(poles.amplification, poles.values, longest, _TOLERANCE)
 
 

@@ -13,13 +13,13 @@ from functools import lru_cache
 
 import numpy as np
 
-TERMS = 48
+TERMS = 56
 HORIZON = 10**8
-TOLERANCE = 1e-7
+TOLERANCE = 1e-8
 """The relative error of every a_m up to m = HORIZON, for every exponent."""
 BLOCK = 8
 """The exponentials are brought up to date once in so many steps."""
-_SPACING = 0.5
+_SPACING = 0.45
 
 
 def increments(exponent: float, lags: np.ndarray) -> np.ndarray:
@@ -38,11 +38,11 @@ def exponentials(exponent: float) -> tuple[np.ndarray, np.ndarray]:
     """Rates x and weights c with a_m = sum c exp(-x m) for m >= 1, for an exponent below 1.
 
     a_m is the integral of gamma / Gamma(1 - gamma) exp(-x m) (1 - exp(-x)) x^(-1 - gamma) over x > 0. The
-    trapezoid rule takes it in t, where x = exp(t - exp(-t)) / (3 HORIZON) (after McLean 2018); that thins out the
+    trapezoid rule takes it in t, where x = exp(t - exp(-t)) / (10 HORIZON) (after McLean 2018); that thins out the
     rates that are too slow to matter before the horizon. The slowest of all join the first term.
     """
-    t = _SPACING * (np.arange(-80, TERMS) - 3)
-    log_rates = t - np.exp(-t) - math.log(3 * HORIZON)
+    t = _SPACING * np.arange(-80, TERMS) - 1.5
+    log_rates = t - np.exp(-t) - math.log(10 * HORIZON)
     rates = np.exp(np.maximum(log_rates, -200))
     weights = np.exp((1 - exponent) * log_rates) * -np.expm1(-rates) / rates * (1 + np.exp(-t)) * _SPACING
     weights *= exponent / math.gamma(1 - exponent)

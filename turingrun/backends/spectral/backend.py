@@ -1,25 +1,34 @@
 """What the spectral backend declares."""
 
-import math
 from functools import partial
 
 import numpy as np
 
 from turingrun.backends.interface import Backend, Feature, Problem, Scheme
 from turingrun.backends.spectral import steps
+from turingrun.backends.spectral.coefficients import CHUNK_ENTRIES, table_rows
+from turingrun.backends.spectral.layout import Layout
 from turingrun.backends.spectral.methods import METHODS, Method
-from turingrun.backends.spectral.splitting import basis_species, held_values
+from turingrun.backends.spectral.splitting import Splitting, basis_species, held_values
 from turingrun.backends.spectral.stepper import SpectralStepper
 
 
 def _cost(method: Method, problem: Problem) -> float:
-    values = problem.species * problem.grid.cells
-    return len(method.stages) * (1e-6 + 0.2e-9 * values * math.log2(values + 1))
+    return len(method.stages) * Layout(problem).stage_seconds()
 
 
 def _memory(method: Method, problem: Problem) -> int:
-    values = problem.species * problem.grid.cells
-    return values * np.dtype(problem.precision).itemsize * (method.registers + 6)
+    """The stepper's arrays, a copy of its state or of the fields on their way in, and the making of its table."""
+    layout = Layout(problem)
+    table = table_rows(layout) * method.matrix_count * layout.species**2 * layout.lanes
+    numbers = (method.registers + 1) * layout.register_pitch + layout.species * layout.species_pitch + table
+    numbers += problem.threads * layout.scratch_pitch + 3 * len(problem.form.maps) * layout.padded_cells
+    indices = 3 * layout.strips * layout.strip_rows + 50 * layout.species * sum(layout.shape)
+    return numbers * np.dtype(problem.precision).itemsize + 8 * (indices + 24 * min(CHUNK_ENTRIES, table))
+
+
+def _details(problem: Problem, dt: float) -> dict[str, list[float]]:
+    return {"filtered_axes": [float(Splitting(problem).filtered(axis)) for axis in range(problem.grid.ndim)]}
 
 
 def _objection(problem: Problem) -> str | None:
@@ -55,6 +64,8 @@ BACKEND = Backend(
             auto_step=partial(steps.auto_step, method),
             cost=partial(_cost, method),
             memory=partial(_memory, method),
+            details=_details,
+            cautions=partial(steps.cautions, method),
         )
         for method in METHODS
     ),

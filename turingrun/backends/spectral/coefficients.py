@@ -1,5 +1,7 @@
 """The method's matrices for every mode, stored once for all rows of lanes that have the same wavenumbers."""
 
+import math
+
 import numpy as np
 
 from turingrun.backends.spectral.layout import Layout
@@ -17,6 +19,16 @@ def _distinct(squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     keys = (np.ascontiguousarray(squares[:, 0]).view(np.int64) + 32) >> 6  # without the last six bits
     _, first, index = np.unique(keys, return_index=True, return_inverse=True)
     return squares[first], index
+
+
+def table_rows(layout: Layout) -> int:
+    """How many rows a table has, or a bound where counting them would take much memory."""
+    split, outer = Splitting(layout.problem), layout.axes[:-1]
+    lines = math.prod(layout.shape[:-1])
+    if lines <= CHUNK_ENTRIES and len(set(split.bases)) == 1:
+        squares = sum(np.ix_(*(split.wavenumbers(axis, 0) ** 2 for axis in outer)))
+        lines = len(_distinct(np.reshape(squares, (-1, 1)))[0])
+    return lines * layout.groups
 
 
 class ModeTable:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from turingrun.backends.spectral.lanes import Integer, Lanes, Memory, at, helper, traced
+from turingrun.backends.spectral.lanes import Integer, Lanes, Memory, at, helper, never_inline, traced
 from turingrun.backends.spectral.tables import (
     CHIRP,
     COUNT,
@@ -110,16 +110,21 @@ def _multiply(target: Memory, source: Memory, factor: Memory) -> None:
 
 
 @helper
+def _one_pass(entry: Any, numbers: Any, rows: Any, pitch: int, back: np.intp) -> None:
+    never_inline()
+    radix, span, groups = entry[0], entry[1], entry[2]
+    if span == 1 and radix % 2 == 0:
+        _last_pass(rows, pitch, radix, groups)
+    else:
+        _pass(rows, pitch, radix, span, groups, at(numbers, entry[3]), back)
+
+
+@helper
 def fft(axis: Any, numbers: Any, rows: Any, pitch: int, back: np.intp) -> None:
     """A forward FFT from natural to digit-reversed order, or `back` from digit-reversed to natural order."""
     passes = axis[PASSES]
     for turn in range(passes):
-        entry = at(axis, HEADER + 4 * (passes - 1 - turn if back else turn))
-        radix, span, groups = entry[0], entry[1], entry[2]
-        if span == 1 and radix % 2 == 0:
-            _last_pass(rows, pitch, radix, groups)
-        else:
-            _pass(rows, pitch, radix, span, groups, at(numbers, entry[3]), back)
+        _one_pass(at(axis, HEADER + 4 * (passes - 1 - turn if back else turn)), numbers, rows, pitch, back)
 
 
 @helper

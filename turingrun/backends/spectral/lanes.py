@@ -182,6 +182,16 @@ def transpose(typing: Any, target: Any, target_pitch: Any, source: Any, source_p
 
 
 @intrinsic
+def never_inline(typing: Any) -> Any:
+    """Keep the calling function apart, or LLVM hoists the set-up of all its branches into its caller's loop."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.function.attributes.add("noinline")
+
+    return types.void(), emit
+
+
+@intrinsic
 def at(typing: Any, items: Any, offset: Any) -> Any:
     """A pointer so many items into an array, or past another pointer."""
 

@@ -29,9 +29,9 @@ GEOMETRY = (
     *("ndim", "species", "lanes", "length", "lines", "groups", "strips", "strip_rows", "slabs", "slab_blocks"),
     *("line_pitch", "strip_pitch", "slab_pitch", "species_pitch", "block_pitch", "register_pitch", "scratch_pitch"),
 )
-PLACES = ("work", "registers", "matrices", "maps", "scratch", "numbers")
+_PLACES = ("work", "registers", "matrices", "maps", "scratch", "numbers")
 PLAN = np.dtype(
-    [(name, "i8") for name in (*GEOMETRY, *PLACES, "map_count", "together", "which", "transform", "update", "react")]
+    [(name, "i8") for name in (*GEOMETRY, *_PLACES, "map_count", "together", "which", "transform", "update", "react")]
     + [("origin", "f8"), ("dt", "f8")]
 )
 """All that the kernel knows of a run: the layout, where each array starts, and the addresses of three functions."""
@@ -158,8 +158,13 @@ class Layout:
         blocks = np.pad(values, padding).reshape(len(values), self.slabs * self.slab_blocks, self.lanes, self.length)
         return blocks.transpose(1, 0, 3, 2)
 
-    def transform_work(self) -> float:
-        """Rows times log2(length), summed over the transforms of one synthesis."""
-        rows = self.length if self.ndim == 1 else self.species * self.padded_cells / self.lanes
+    def stage_seconds(self) -> float:
+        """Of a synthesis, the reactions, an analysis and an update, on a typical core."""
+        rows = self.register_pitch / self.lanes
+        transformed = self.length if self.ndim == 1 else rows
         lengths = [(count, fft_length(count)) for count in self.shape]
-        return rows * sum(math.log2(n) * (1 if n == count else 2.5 * n / count) for count, n in lengths)
+        levels = sum(
+            (2 + math.log2(length)) * (1 if length == count else 2 * length / count) for count, length in lengths
+        )
+        crowding = 1 + 0.1 * math.log2(max(1, rows * ROW_BYTES / 2**20))  # beyond the nearer caches
+        return 3e-7 + crowding * (3e-9 * transformed * levels + 1e-8 * rows * self.species)

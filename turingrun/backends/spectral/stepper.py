@@ -18,12 +18,6 @@ _TO_CELLS = np.array([(SLABS, SKIP, SKIP, SYNTHESISE, 0.0)], SWEEP)
 _ADD = np.array([(SLABS, ANALYSE, SKIP, SKIP, 0.0), (STRIPS, ANALYSE, ADD, SYNTHESISE, 0.0)], SWEEP)
 
 
-def stage_seconds(layout: Layout) -> float:
-    """A synthesis, the reactions, an analysis and an update, on a typical core."""
-    rows = layout.register_pitch / layout.lanes
-    return 2e-7 + 2.4e-9 * layout.transform_work() + 3e-9 * rows * layout.species
-
-
 def _step_sweeps(method: Method) -> np.ndarray:
     sweeps = []
     for stage, when in enumerate(method.times, len(COMMON_STAGES)):
@@ -47,7 +41,7 @@ class SpectralStepper:
             self._plan[name] = getattr(layout, name)
         self._plan["together"] = layout.lanes // 2 if len(set(split.bases)) == 1 else 1
         self._plan["origin"], self._plan["dt"], self._plan["map_count"] = origin, dt, len(problem.form.maps)
-        self._shares = len(slabs(min(layout.slabs, layout.strips), problem.threads, stage_seconds(layout) / 2))
+        self._shares = len(slabs(min(layout.slabs, layout.strips), problem.threads, layout.stage_seconds() / 2))
         self._link(method, problem)
         self._allocate(method, split, dt)
         offset = split.offset.astype(problem.precision)

@@ -1,42 +1,107 @@
 """Which time steps are stable, which are accurate, and which deserve a warning."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from turingrun.backends.interface import Problem, Rates
-from turingrun.backends.spectral.methods import Method
+from turingrun.backends.accuracy import (
+    accurate_step,
+    deciding_wavenumbers,
+    leading_rates,
+    mode_matrices,
+    rate_errors,
+    step_for,
+)
+from turingrun.backends.interface import Feature, Problem, Rates
+from turingrun.backends.spectral.methods import SEMI_IMPLICIT, Method
 from turingrun.backends.spectral.splitting import Splitting
+from turingrun.backends.wavefront.cautions import step_cautions
 
+_TOLERANCE = 0.007
 _STIFF_STEP = {1: 0.5, 2: 1.0, 4: 1.5}
-"""By order: dt times the fastest rate of the reactions. Explicit stages are stable up to 2, 2 and 2.78."""
-_SWING_STEP = {1: 0.01, 2: 0.15, 4: 0.5}
-"""By order: dt times a growth rate or frequency that is then right to about 0.5%."""
+"""By order: the most that dt times the reactions' fastest rate may be. Explicit stages are stable to 2, 2 and 2.78."""
+_SWING_STEP = {1: 0.02, 2: 0.15, 4: 0.25}
+"""By order: the same for a growth rate or frequency."""
+_SPOILING_SWING = 0.75
+_SPOILING_EXCESS = 1.5
+_SPOILING_STIFFNESS = 25.0
+"""From these products of dt and a rate on, trials met oscillations or steady states that the equations do not have."""
 
 
 def _radius(matrix: np.ndarray) -> float:
     return float(np.abs(np.linalg.eigvals(matrix)).max())
 
 
-def _over(limit: float, rate: float) -> float:
-    return limit / rate if rate > 0 else math.inf
+def _amplification(method: Method, problem: Problem, rates: Rates, steps: np.ndarray) -> np.ndarray:
+    """Of the deciding modes, as (step, mode, i, j)."""
+    linear = Splitting(problem).linear(deciding_wavenumbers(problem)[:, None] ** 2)
+    scaled = [np.multiply.outer(steps, part) for part in (linear, mode_matrices(problem, rates) - linear)]
+    flat = [part.reshape(-1, *rates.jacobian.shape) for part in scaled]
+    return method.amplification(flat[0], flat[1], 1.0).reshape(scaled[0].shape)
 
 
 def stable_step(method: Method, problem: Problem, rates: Rates) -> float:
-    """The limit for a cell that relaxes at the fastest rate present, if L takes as much of that as it can."""
-    implicit = _radius(Splitting(problem).jacobian)
-    if not rates.stiffness > 2 * implicit:
+    """The smaller of the limits set by the explicit part and, for implicit Euler, by a growing mode.
+
+    Implicit Euler multiplies a mode by 1 / (1 - rate dt): past that pole it flips sign in each step, and then decays.
+    """
+    split, limit = Splitting(problem), math.inf
+    if method is SEMI_IMPLICIT:
+        values = np.linalg.eigvals(split.linear(deciding_wavenumbers(problem)[:, None] ** 2))
+        limit = step_for(1 - 1e-9, values.real[values.imag == 0].max(initial=0.0))
+    return min(limit, _explicit_limit(method, _radius(split.jacobian), rates.stiffness))
+
+
+def _explicit_limit(method: Method, implicit: float, stiffness: float) -> float:
+    """For a cell that relaxes at the fastest rate present, in the best case: L takes the part `implicit` of that."""
+    if not stiffness > 2 * implicit:
         return math.inf
     trials = np.geomspace(2.0, 2000.0, 1000)[:, None, None]  # of dt times the stiffness
-    share = implicit / rates.stiffness
-    factors = method.amplification(-share * trials, (share - 1) * trials, 1.0)
-    unstable = np.flatnonzero(np.abs(factors) > 1 + 1e-9)
-    return float(trials[unstable[0] - 1, 0, 0]) / rates.stiffness if len(unstable) else math.inf
+    share = implicit / stiffness
+    unstable = np.flatnonzero(np.abs(method.amplification(-share * trials, (share - 1) * trials, 1.0)) > 1 + 1e-9)
+    return float(trials[max(unstable[0] - 1, 0), 0, 0]) / stiffness if len(unstable) else math.inf
 
 
 def auto_step(method: Method, problem: Problem, rates: Rates) -> float:
-    squares = np.square(problem.wavenumbers)[:, None, None]
-    spectrum = np.linalg.eigvals(rates.jacobian - squares * rates.diffusion)
-    swing = max(rates.swing, np.abs(spectrum[spectrum.real > 0]).max(initial=0.0))
-    stiffness = max(rates.stiffness, _radius(Splitting(problem).jacobian))
-    return min(_over(_STIFF_STEP[method.order], stiffness), _over(_SWING_STEP[method.order], swing))
+    """A step that holds both at the steady state and in the present fields, however far from it they are."""
+    split, exact = Splitting(problem), leading_rates(mode_matrices(problem, rates))
+    implicit = _radius(split.jacobian)
+    swing = max(rates.swing, np.abs(exact[exact.real > 0]).max(initial=0.0))
+    longest = min(
+        step_for(_STIFF_STEP[method.order], max(rates.stiffness, implicit)),
+        step_for(_SWING_STEP[method.order], swing),
+        step_for(_STIFF_STEP[method.order] / 2, rates.stiffness - implicit),
+    )
+    if not split.jacobian.any():
+        return accurate_step(partial(_amplification, method, problem, rates), exact, longest, _TOLERANCE)
+    if method is not SEMI_IMPLICIT:
+        return longest  # small modes are exact
+    deciding = exact[exact.real > 0] if exact.real.max() > 0 else exact
+    return accurate_step(lambda dt: 1 / (1 - np.outer(dt, deciding))[..., None, None], deciding, longest, _TOLERANCE)
+
+
+def cautions(method: Method, problem: Problem, rates: Rates, dt: float) -> dict[str, str]:
+    """The semi-implicit scheme is for reaching a stationary state, so it may be wrong in how fast it gets there.
+
+    Its fixed points are those of the equations. A Runge-Kutta step has others, once N changes much within it.
+    """
+    jacobian, exact = Splitting(problem).jacobian, leading_rates(mode_matrices(problem, rates))
+    growing = exact[exact.real > 0]
+    settling = method is SEMI_IMPLICIT and jacobian.any() and not growing.imag.any()
+    error = 0.0 if settling else rate_errors(partial(_amplification, method, problem, rates), exact, np.array([dt]))[0]
+    growth = np.abs(growing).max(initial=0.0)
+    nonlinear = any(name[0] == "u" for row in problem.form.model.jacobian for slope in row for name in slope.names)
+    limits = [step_for(_SPOILING_SWING, growth), step_for(_SPOILING_STIFFNESS, rates.stiffness * nonlinear)]
+    if not settling:
+        oscillating = growing.imag.any() or Feature.VARYING_REACTIONS in problem.needs
+        limits.append(step_for(1.6 * _SWING_STEP[method.order] if oscillating else _SPOILING_SWING, rates.swing))
+        limits.append(step_for(_SPOILING_EXCESS, rates.stiffness - _radius(jacobian)))
+    found = step_cautions(problem, exact, error, dt)
+    if dt > min(limits):
+        found.setdefault(
+            "inaccurate_step",
+            f"dt = {dt:g} does not resolve the reactions, so the run may reach a state that the equations do not "
+            f"have; lower it to {min(limits):.2g} or less, or write dt: auto",
+        )
+    return found
