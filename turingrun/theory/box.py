@@ -130,7 +130,7 @@ def box_modes(jacobian: np.ndarray, diffusion: np.ndarray, grid: Grid, exponents
     fastest = np.fmax.reduce(roots.real, initial=0 if modes.exponents is not None and grid.ndim else -np.inf)
     order = np.flatnonzero(grows)[np.lexsort((q[grows], -roots.real[grows]))][:_LISTED]
     listed = _listed(_axes(grid.shape, grid.walls), positions[:, order], q[order], roots[order])
-    return BoxModes(unstable, float(fastest if unstable else min(fastest, 0.0)), listed)
+    return BoxModes(unstable, float(fastest if unstable else min(fastest, 0.0)) + 0.0, listed)
 
 
 _CALM = np.zeros(1, int)

@@ -17,7 +17,7 @@ from turingrun.theory.polynomials import real_roots
 from turingrun.theory.rounding import with_magnitudes
 from turingrun.theory.system import Roots, System
 
-_REVISION = 1
+_REVISION = 2
 """Of the algebra and its data: a change here retires the cached entries."""
 
 Terms = list[list[Any]]

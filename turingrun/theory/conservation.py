@@ -1,6 +1,7 @@
 """Conserved totals, which make the steady states a continuum, and the choice of one member of it."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
@@ -51,9 +52,12 @@ def _laws_at(species: tuple[str, ...], reactions: tuple[Expr, ...], seed: int) -
         shares = np.linalg.lstsq((fit / norms[:, None])[independent].T, fit[i] / norms[i])[0]
         others = independent[np.abs(shares) > 1e-9]
         weights = shares[np.abs(shares) > 1e-9] * norms[i] / norms[others]
-        allowed = 1e-11 * (sizes[i] + np.abs(weights) @ sizes[others])
-        if (np.abs(rates[i] - weights @ rates[others]) <= allowed)[finite].all():
-            laws.append(Law(i, tuple(others.tolist()), tuple(float(f"{weight:.13g}") for weight in weights)))
+        simple = np.array([float(Fraction(weight).limit_denominator(1000)) for weight in weights])
+        for trial in (simple, weights):
+            allowed = 1e-11 * (sizes[i] + np.abs(trial) @ sizes[others])
+            if (np.abs(rates[i] - trial @ rates[others]) <= allowed)[finite].all():
+                laws.append(Law(i, tuple(others.tolist()), tuple(trial.tolist())))
+                break
         else:
             independent = np.append(independent, i)
     return laws

@@ -37,19 +37,22 @@ class Curve:
         point, log_q = np.nonzero(wanted)[0], table[wanted]
         return cls(modes, point, log_q, modes.at(point, log_q))
 
-    def with_peaks(self, measure: Measure) -> tuple["Curve", np.ndarray]:
-        """The curve with a sample on each local maximum with 0 < k < infinity, and which samples those are."""
+    def with_peaks(self, measure: Measure, ripple: float = 0.0) -> tuple["Curve", np.ndarray]:
+        """The curve with a sample on each local maximum with 0 < k < infinity, and which samples those are.
+
+        One that is within `ripple` of the curve's limit is only rounding.
+        """
         curve = self
         for _ in range(_LEVELS if self.modes.exponents is None else 0):
             if not len(gaps := curve._gaps_that_may_hide_a_peak(measure(curve.spectrum))):
                 break
             curve = curve._subdivided(gaps)
-        tops = curve._tops(measure(curve.spectrum))
+        tops = curve._tops(measure(curve.spectrum), ripple)
         if not len(tops):
             return curve, tops
         curve = curve._subdivided(np.union1d(tops - 1, tops))  # where a pair turns real, two peaks may stand close
         height = measure(curve.spectrum)
-        tops = curve._tops(height)
+        tops = curve._tops(height, ripple)
         triples, point = tops + np.array([[-1], [0], [1]]), curve.point[tops]
 
         def function(which: np.ndarray, x: np.ndarray) -> np.ndarray:
@@ -61,9 +64,12 @@ class Curve:
         order[tops] = len(height) + np.arange(len(tops))
         return curve._with(point, place, order), tops[clear]
 
-    def _tops(self, height: np.ndarray) -> np.ndarray:
+    def _tops(self, height: np.ndarray, ripple: float = 0.0) -> np.ndarray:
         finite, (before, here, after) = np.isfinite(self.log_q), (height[:-2], height[1:-1], height[2:])
         tops = 1 + np.flatnonzero((here > before) & (here >= after) & finite[:-2] & finite[1:-1] & finite[2:])
+        tops = tops[
+            ~(np.abs(height[tops] - height[np.searchsorted(self.point, self.point[tops], "right") - 1]) < ripple)
+        ]
         return tops[height[tops] - np.minimum(height[tops - 1], height[tops + 1]) > self.spectrum.noise[tops + 1]]
 
     def _gaps_that_may_hide_a_peak(self, height: np.ndarray) -> np.ndarray:

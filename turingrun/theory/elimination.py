@@ -21,8 +21,8 @@ from turingrun.model.expression import Expr, fold
 
 Polynomial = Any
 _TERMS = 400
-_DEGREE = 64
-_COEFFICIENT_BITS = 2_000
+_DEGREE = 40
+_COEFFICIENT_BITS = 600
 _WORK = 20_000
 """Limits on one polynomial, and on the terms of all that are factored. They decide alike on every machine."""
 _SECONDS = 10.0
@@ -198,7 +198,7 @@ class _Solver:
         if any(sum(powers[x] for powers in polynomial) in (1, len(polynomial) - 1) for x in linear):
             return [polynomial]  # a factor without x would divide a single term
         used = ring([symbol for symbol, degree in zip(self.ring.symbols, degrees, strict=True) if degree], ZZ)[0]
-        self._spend(len(polynomial) * used.ngens**2 // 16)
+        self._spend(len(polynomial) * (used.ngens * sum(degrees)) // 16)
         return [factor.set_ring(self.ring) for factor, _ in polynomial.set_ring(used).factor_list()[1]]
 
     def _ways_to_vanish(self, polynomial: Polynomial, nonzero: tuple[Polynomial, ...]) -> list[Polynomial]:

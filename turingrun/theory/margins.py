@@ -13,6 +13,8 @@ from turingrun.theory.two_species import TwoSpecies
 
 FOLD, TURING, WAVE, HOPF = range(4)
 KINDS = ("fold", "turing", "wave", "hopf")
+_RIPPLE = 1e-9
+"""The rounding of a pole's argument at the shortest waves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,13 +100,13 @@ def _gravest(result: Margins, points: np.ndarray, modes: Modes, log_q: np.ndarra
 
 def _highest(result: Margins, row: int, points: np.ndarray, modes: Modes, measure: Measure) -> None:
     """The highest peak of a measure with k > 0; its limit counts if the curve rises towards it."""
+    ripple = 0.0 if modes.exponents is None else _RIPPLE
     for group, some in batches(modes):
-        curve, tops = Curve.sampled(some).with_peaks(measure)
+        curve, tops = Curve.sampled(some).with_peaks(measure, ripple)
         height, last = measure(curve.spectrum), np.flatnonzero(curve.log_q == np.inf)
         calm = (curve.spectrum.instability()[curve.log_q == -np.inf] <= 0) | (row == TURING)
-        rising = (height[last] >= height[last - 1] - 1e-9 * (some.exponents is not None)) & (height[last] > -np.inf)
-        if some.exponents is not None:  # rounding ripples a curve that has reached its limit
-            tops = tops[~(np.abs(height[tops] - height[last][curve.point[tops]]) < 1e-9)]
+        rising = (height[last] >= height[last - 1] - ripple) & (height[last] > -np.inf)
+        if some.exponents is not None:
             rising &= calm | (height[last] > height[last - 8])
         eligible = np.concatenate([tops, last[rising]])
         best = picked(eligible, best_of(curve.point[eligible], some.count, -height[eligible]), -1)
@@ -145,7 +147,7 @@ def _highest_mode(
 
     Oscillations that merely follow a faster one at k = 0 are no wave.
     """
-    curve, tops = Curve.sampled(modes).with_peaks(measure)
+    curve, tops = Curve.sampled(modes).with_peaks(measure, 0.0 if modes.exponents is None else _RIPPLE)
     owners, squares = [], []
     for point, box in enumerate(boxes):
         places = [*np.exp(curve.log_q[tops[curve.point[tops] == point]]), np.inf, 5e-324]

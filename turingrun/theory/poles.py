@@ -41,6 +41,7 @@ def _seeds(jacobian: np.ndarray, diffusion: np.ndarray, orders: np.ndarray, log_
     small = [(balance - log_q) / highest, (balance - log_q) / np.where(lowest < highest, lowest, np.nan)]
     alone = (np.log(np.where(diagonal(jacobian) == 0, fastest, np.abs(diagonal(jacobian))) / own) - log_q) / slow
     natural = np.concatenate([np.log(rates), np.log(frozen), *small])
+    natural[(natural.imag < 0) & (natural.imag > -np.pi)] = np.nan  # the conjugate of another
     natural = natural.real + 1j * np.clip(np.abs(natural.imag), 0.05, 2.8)
     ceiling = np.log(fastest)
     spread = np.concatenate([np.minimum(alone, ceiling), [ceiling - 1.5]])

@@ -10,6 +10,7 @@ from turingrun.model.expression import ARITHMETIC, Expr, apply, extract, fold, n
 from turingrun.theory.brackets import by_owner, ranks
 from turingrun.theory.chains import Decomposition, decomposition, solve_chain
 from turingrun.theory.conservation import conservation_laws, slid_towards, with_totals
+from turingrun.theory.homotopy import continued
 from turingrun.theory.points import Points
 from turingrun.theory.rounding import evaluated, snapped, with_magnitudes
 from turingrun.theory.search import search
@@ -17,8 +18,6 @@ from turingrun.theory.system import SOLVED, Roots, System, newton
 
 _HIGHEST_POWER = 12
 """A parameter in an exponent makes a polynomial where it is a whole number up to this."""
-_SAME = 5e-8
-"""States this close, species by species, are one: rounding cannot tell them from a double root."""
 
 
 def per_species(points: Points, array: np.ndarray | None, missing: float = np.nan) -> np.ndarray:
@@ -40,7 +39,7 @@ def find_roots(points: Points, system: System) -> Roots:
     roots = _solve(replace(system, values={key: column for key, column in system.values.items() if key in used}))
     if points.near is not None:
         roots = slid_towards(system, roots, per_species(points, points.near))
-    return _distinct(roots, points.model.activator)
+    return _by_activator(roots.distinct(), points.model.activator)
 
 
 def in_slots(roots: Roots, count: int) -> np.ndarray:
@@ -48,18 +47,7 @@ def in_slots(roots: Roots, count: int) -> np.ndarray:
     return by_owner(roots.state, roots.owner, count)
 
 
-def _distinct(roots: Roots, activator: int) -> Roots:
-    roots = roots.take(np.argsort(roots.owner, kind="stable"))
-    kept, open_ = np.zeros(len(roots.owner), bool), np.arange(len(roots.owner))
-    while len(open_):  # keep each point's first state, drop its copies, and go on with the rest
-        rank = ranks(roots.owner[open_])
-        kept[open_[rank == 0]] = True
-        open_, first = open_[rank > 0], open_[(np.arange(len(open_)) - rank)[rank > 0]]
-        a, b = roots.state[:, open_], roots.state[:, first]
-        same = (np.abs(a - b) <= _SAME * np.abs(b)).all(axis=0)
-        roots.continuum[first[same & roots.continuum[open_]]] = True
-        open_ = open_[~same]
-    roots = roots.take(kept)
+def _by_activator(roots: Roots, activator: int) -> Roots:
     slot, order = ranks(roots.owner), np.arange(len(roots.owner))
     if slot.any():
         keys = in_slots(roots, roots.owner[-1] + 1)
@@ -165,3 +153,5 @@ def _solve_rational(system: System, algebra: Decomposition) -> Iterator[Roots]:
         yield replace(roots, state=state).take(defined & (error <= SOLVED))
     if len(points := np.flatnonzero(doubtful & generic)):
         yield search(system.take(points)).among(points)
+        if not algebra.complete:
+            yield continued(system.take(points)).among(points)

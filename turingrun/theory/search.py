@@ -13,12 +13,14 @@ from turingrun.model.calculus import derivative, minus, over, plus, times
 from turingrun.model.expression import ONE, ZERO, Expr, apply, fold, name, substitute, walk
 from turingrun.theory.brackets import crossing, ranks
 from turingrun.theory.rounding import evaluated, snapped, with_magnitudes
-from turingrun.theory.system import SOLVED, Roots, System, balanced_rows, newton
+from turingrun.theory.system import SOLVED, Roots, System, balanced_rows, newton, verified
 
 _DECADES = np.concatenate([np.arange(-12, -3, 0.5), np.arange(-3, 3, 0.1), np.arange(3, 12.1, 0.5)])
 _LINE = np.concatenate([-(10 ** _DECADES[::-1]), [0.0], 10**_DECADES])
+_SHORT_LINE = np.union1d(_LINE[np.abs(_LINE) < 0.5], np.arange(-160, 161) / 8)
+"""For a reaction with a sine in it, which may have no end of roots."""
 _MOST_ROOTS = 64
-"""Of a periodic reaction, which has no end of them, those nearest to zero."""
+_MOST_PAIRED = 24
 _BATCH = 200_000
 """Trial states that are held at once."""
 
@@ -30,6 +32,7 @@ class _Reduction:
     solutions: tuple[Expr, ...]
     """Every species in terms of the unknown."""
     divisors: tuple[Expr, ...]
+    periodic: bool
 
 
 def search(system: System) -> Roots:
@@ -43,13 +46,28 @@ def _search(system: System, reduction: _Reduction | None) -> Roots:
     parts, doubtful = [], np.ones(system.count, bool)
     if reduction is not None:
         parts.append(_scan(system, reduction))
-        if all(reduction.unknown not in divisor.names for divisor in reduction.divisors):
-            doubtful = (evaluated(reduction.divisors, system.values, system.count) == 0).any(axis=0)
-            doubtful |= np.bincount(parts[0].owner, minlength=system.count) == 0
-    points = np.flatnonzero(doubtful)
-    if len(points):
+        doubtful = _divides_by_zero(system, reduction) | (np.bincount(parts[0].owner, minlength=system.count) == 0)
+    if len(points := np.flatnonzero(doubtful)):
         parts.append(_from_starts(system.take(points), few=reduction is not None).among(points))
+    if len(points := np.flatnonzero(~np.isnan(system.reference).any(axis=0))):
+        parts.append(verified(system, points, system.reference[:, points], 20))
     return _with_continua(system, Roots.joined(len(system.species), parts))
+
+
+def _on_line(system: System, reduction: _Reduction) -> tuple[np.ndarray, np.ndarray]:
+    line = _SHORT_LINE if reduction.periodic else _LINE
+    return np.repeat(np.arange(system.count), len(line)), np.tile(line, system.count)
+
+
+def _divides_by_zero(system: System, reduction: _Reduction) -> np.ndarray:
+    """Whether a substitution fails for some value of the unknown, where the scan is blind."""
+    if all(reduction.unknown not in divisor.names for divisor in reduction.divisors):
+        return np.asarray((evaluated(reduction.divisors, system.values, system.count) == 0).any(axis=0))
+    owner, x = _on_line(system, reduction)
+    values = evaluated(reduction.divisors, {**system.take(owner).values, reduction.unknown: x}, len(x))
+    values = np.where(np.abs(x) < 100, values, np.where(values == 0, np.nan, values))  # far out, zero is underflow
+    values = values.reshape(len(values), system.count, -1)
+    return np.asarray(((values >= 0).any(axis=2) & (values <= 0).any(axis=2)).any(axis=0))
 
 
 def _linear_parts(expr: Expr, x: str) -> tuple[Expr, Expr] | None:
@@ -103,7 +121,8 @@ def _reduced(species: tuple[str, ...], reactions: tuple[Expr, ...]) -> _Reductio
         divisors = [substitute(divisor, solution) for divisor in divisors] + [slope]
         unknowns.remove(x)
     solutions = tuple(solved.get(one, name(one)) for one in species)
-    return _Reduction(unknowns[0], equations[0], solutions, tuple(divisors))
+    periodic = any(node.op in ("sin", "cos", "tan") and unknowns[0] in node.names for node in walk(equations))
+    return _Reduction(unknowns[0], equations[0], solutions, tuple(divisors), periodic)
 
 
 def _scan(system: System, reduction: _Reduction) -> Roots:
@@ -123,7 +142,7 @@ def _scan(system: System, reduction: _Reduction) -> Roots:
         left = np.flatnonzero((np.sign(values[:-1]) * np.sign(values[1:]) < 0) & (owner[:-1] == owner[1:]))
         return np.stack([left, left + 1])
 
-    owner, x = np.repeat(np.arange(system.count), len(_LINE)), np.tile(_LINE, system.count)
+    owner, x = _on_line(system, reduction)
     height, slope = evaluated(curve, scope(owner, x), len(x))
     pairs = changes(slope)
     pairs = pairs[:, height[pairs[0]] * slope[pairs[0]] < 0]  # heading for zero before the turn
@@ -136,7 +155,7 @@ def _scan(system: System, reduction: _Reduction) -> Roots:
     order = np.lexsort((np.abs(x), owner))
     order = order[ranks(owner[order]) < _MOST_ROOTS]
     owner, x = owner[order], x[order]
-    return _verified(system, owner, evaluated(reduction.solutions, scope(owner, x), len(x)), 4)
+    return verified(system, owner, evaluated(reduction.solutions, scope(owner, x), len(x)), 4)
 
 
 @cache
@@ -156,15 +175,14 @@ def _from_starts(system: System, few: bool) -> Roots:
     species = len(system.species)
     states, positive = _starts(species, 24 if few else min(48 * species, 192))
     owner = np.repeat(np.arange(system.count), len(positive))
-    return _verified(system, owner, np.tile(states, system.count), 60, np.tile(positive, system.count))
-
-
-def _verified(
-    system: System, owner: np.ndarray, state: np.ndarray, steps: int, positive: np.ndarray | None = None
-) -> Roots:
-    trials = system.take(owner)
-    state, error = newton(trials, state, steps, positive=positive)
-    return Roots.isolated(owner, state).take((error <= SOLVED) & trials.defined(state) & np.isfinite(state).all(axis=0))
+    roots = verified(system, owner, np.tile(states, system.count), 30 if few else 60, np.tile(positive, system.count))
+    for _ in range(0 if few else 2):  # a saddle has a small basin, but lies about midway between two other states
+        roots = roots.distinct()
+        slot = ranks(roots.owner)
+        later, back = np.nonzero(slot[:, None] * (slot[:, None] < _MOST_PAIRED) > np.arange(_MOST_PAIRED))
+        middles = (roots.state[:, later] + roots.state[:, later - back - 1]) / 2
+        roots = Roots.joined(species, [roots, verified(system, roots.owner[later], middles, 20)])
+    return roots
 
 
 def _with_continua(system: System, roots: Roots) -> Roots:

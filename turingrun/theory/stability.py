@@ -115,7 +115,7 @@ def _classified(features: _Features, at_rest: np.ndarray) -> Stability:
     around = np.fmax.reduce(np.where(holds[:, None], features.growing, np.nan))
     band = np.where((kind == WAVE) | ((kind == TURING) & ~banded), around, features.band)
     band = np.where((kind == TURING) | (kind == WAVE) | (kind == TURING_HOPF), np.sqrt(np.maximum(band, 0)), np.nan)
-    growth = np.where(kind == STABLE, np.minimum(features.root.real, 0), features.root.real)
+    growth = np.where(kind == STABLE, np.minimum(features.root.real, 0), features.root.real) + 0.0
     fastest, peak = np.sqrt(features.fastest), np.sqrt(features.peaks[0])
     return Stability(
         kind, growth, fastest, features.root.imag, band[0], band[1], peak, features.peaks, features.growing

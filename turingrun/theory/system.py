@@ -9,12 +9,14 @@ import numpy as np
 from turingrun.model.calculus import derivative
 from turingrun.model.evaluate import Values
 from turingrun.model.expression import Expr, substitute, walk
-from turingrun.theory.brackets import picked
+from turingrun.theory.brackets import picked, ranks
 from turingrun.theory.rounding import snapped, total, with_magnitudes
 
 EXACT = 4e-15
 SOLVED = 1e-11
 """Relative residuals: one that cannot be bettered, and the largest that a steady state may have."""
+_SAME = 5e-8
+"""States this close, species by species, are one: rounding cannot tell them from a double root."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,20 @@ class Roots:
 
     def take(self, which: np.ndarray) -> "Roots":
         return Roots(self.owner[which], self.state[:, which], self.continuum[which], self.guessed[which])
+
+    def distinct(self) -> "Roots":
+        """Sorted by point, without repeats."""
+        kept, rest, continuum = [], np.argsort(self.owner, kind="stable"), self.continuum.copy()
+        while len(rest):  # keep each point's first state, drop its copies, and go on with the rest
+            rank = ranks(self.owner[rest])
+            kept.append(rest[rank == 0])
+            rest, first = rest[rank > 0], rest[(np.arange(len(rest)) - rank)[rank > 0]]
+            a, b = self.state[:, rest], self.state[:, first]
+            same = (np.abs(a - b) <= _SAME * np.abs(b)).all(axis=0)
+            continuum[first[same & continuum[rest]]] = True
+            rest = rest[~same]
+        order = np.concatenate([rest, *kept])
+        return replace(self, continuum=continuum).take(order[np.argsort(self.owner[order], kind="stable")])
 
     def one_each(self, which: np.ndarray) -> "Roots":
         """The root with this index for each point in turn, or NaN for the index -1."""
@@ -129,6 +145,15 @@ def newton(
         if positive is not None:
             state = np.where(positive[active] & (state < 0), before / 10, state)
     return best, least
+
+
+def verified(
+    system: System, owner: np.ndarray, state: np.ndarray, steps: int, positive: np.ndarray | None = None
+) -> Roots:
+    """Those starts that Newton's method takes to a steady state."""
+    trials = system.take(owner)
+    state, error = newton(trials, state, steps, positive=positive)
+    return Roots.isolated(owner, state).take((error <= SOLVED) & trials.defined(state) & np.isfinite(state).all(axis=0))
 
 
 def _step(jacobian: np.ndarray, rates: np.ndarray, shortest: bool) -> np.ndarray:

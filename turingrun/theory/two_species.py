@@ -59,7 +59,8 @@ class TwoSpecies:
         return np.stack([first, np.where(joined, np.nan, second)])
 
     def turing_margin(self) -> tuple[np.ndarray, np.ndarray]:
-        """b - 2 sqrt(delta Delta) as a share of its terms, which is positive with a band, and the q of its onset."""
+        """b - 2 sqrt(delta Delta) as a pure number, which is positive with a band, and the q of its onset."""
         bound = 2 * np.sqrt(self.delta * self.determinant)
         q = np.where(self.delta == 0, np.inf, np.sqrt(self.determinant / self.delta))
-        return np.where(self.determinant < 0, np.nan, (self.b - bound) / (self.size + bound)), q
+        size = self.size + self.t * (np.abs(self.trace) + np.sqrt(self.determinant))
+        return np.where(self.determinant < 0, np.nan, (self.b - bound) / size), q
