@@ -24,11 +24,11 @@ from turingrun.backends.spectral.tables import (
 )
 
 
-def _dft(values: list[Lanes]) -> list[Lanes]:
+def _dft(values: list[Lanes], back: int = 0) -> list[Lanes]:
     """The discrete Fourier transform of an odd number of values or of a power of two, unrolled."""
     count = len(values)
     if count % 2:
-        return _odd_dft(values)
+        return _odd_dft(values, back)
     even, odd = _dft(values[::2]), _dft(values[1::2])
     for k in range(1, count // 2):
         angle = 2 * math.pi * k / count
@@ -36,19 +36,20 @@ def _dft(values: list[Lanes]) -> list[Lanes]:
     return [a + b for a, b in zip(even, odd, strict=True)] + [a - b for a, b in zip(even, odd, strict=True)]
 
 
-def _odd_dft(values: list[Lanes]) -> list[Lanes]:
-    """Works on differences from the first value, so that a uniform field gains no structure from rounding."""
+def _odd_dft(values: list[Lanes], back: int) -> list[Lanes]:
+    """On the way out it takes differences from the first value, so that rounding gives a uniform field no modes."""
     count, first = len(values), values[0]
     if count == 1:
         return values
     half = range(1, count // 2 + 1)
-    sums = [values[j] + values[-j] - first * 2.0 for j in half]
+    sums = [values[j] + values[-j] if back else values[j] + values[-j] - first * 2.0 for j in half]
     differences = [(values[j] - values[-j]).turned() for j in half]
-    result = [sum(sums, first * float(count))] * count
+    result = [sum(sums, first if back else first * float(count))] * count
     for k in half:
         cosines = [value * math.cos(2 * math.pi * j * k / count) for j, value in zip(half, sums, strict=True)]
         sines = [value * math.sin(2 * math.pi * j * k / count) for j, value in zip(half, differences, strict=True)]
-        even, odd = sum(cosines[1:], cosines[0]), sum(sines[1:], sines[0])
+        even = sum(cosines, first) if back else sum(cosines[1:], cosines[0])
+        odd = sum(sines[1:], sines[0])
         result[k], result[-k] = even + odd, even - odd
     return result
 
@@ -69,7 +70,7 @@ def _pass(
                 for j in span.range():
                     start, factors = rows + group * leg * size + j * pitch, twiddles + j * (2 * size - 2)
                     values = [start[leg * i] for i in range(size)]
-                    values = _dft(_twiddled(values, factors)) if transposed else _twiddled(_dft(values), factors)
+                    values = _dft(_twiddled(values, factors), 1) if transposed else _twiddled(_dft(values), factors)
                     for i, value in enumerate(values):
                         start[leg * i] = value
 

@@ -23,6 +23,7 @@ _STIFF_STEP = {1: 0.5, 2: 1.0, 4: 1.5}
 """By order: the most that dt times the reactions' fastest rate may be. Explicit stages are stable to 2, 2 and 2.78."""
 _SWING_STEP = {1: 0.02, 2: 0.15, 4: 0.25}
 """By order: the same for a growth rate or frequency."""
+_SPOILING_GROWTH = 0.25
 _SPOILING_SWING = 0.75
 _SPOILING_EXCESS = 1.5
 _SPOILING_STIFFNESS = 25.0
@@ -92,7 +93,10 @@ def cautions(method: Method, problem: Problem, rates: Rates, dt: float) -> dict[
     error = 0.0 if settling else rate_errors(partial(_amplification, method, problem, rates), exact, np.array([dt]))[0]
     growth = np.abs(growing).max(initial=0.0)
     nonlinear = any(name[0] == "u" for row in problem.form.model.jacobian for slope in row for name in slope.names)
-    limits = [step_for(_SPOILING_SWING, growth), step_for(_SPOILING_STIFFNESS, rates.stiffness * nonlinear)]
+    limits = [
+        step_for(_SPOILING_GROWTH if settling else _SPOILING_SWING, growth),
+        step_for(_SPOILING_STIFFNESS, rates.stiffness * nonlinear),
+    ]
     if not settling:
         oscillating = growing.imag.any() or Feature.VARYING_REACTIONS in problem.needs
         limits.append(step_for(1.6 * _SWING_STEP[method.order] if oscillating else _SPOILING_SWING, rates.swing))
