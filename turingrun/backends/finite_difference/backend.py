@@ -70,7 +70,7 @@ def _default(problem: Problem) -> str:
 def _objection(problem: Problem) -> str | None:
     stencil = stencil_of(problem)
     if stencil.isotropic and stencil.fluxes:
-        return "the isotropic stencil with a mask, with diffusion that varies, or with cross-diffusion at a partly fixed wall"
+        return "the isotropic stencil with a mask, varying diffusion, or cross-diffusion at a partly fixed wall"
     return None
 
 

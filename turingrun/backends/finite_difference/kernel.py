@@ -1,16 +1,19 @@
 """Source of the row kernel that does one Runge-Kutta stage. It serves every method, step and grid size.
 
 In the source, y0, y1, ... are the stored values, u0, ... the species (y plus the base level), and r0, ...
-their rates. For Laplacians the last axis's 1 / dx^2 is moved from the weights into the diffusion entries.
+their rates.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import product
 
 from turingrun.backends.finite_difference.methods import MOST_TERMS
-from turingrun.backends.finite_difference.stencils import Stencil
+from turingrun.backends.finite_difference.stencils import Stencil, cell_weights
+from turingrun.backends.interface import Problem
 from turingrun.backends.wavefront import row
-from turingrun.backends.wavefront.inputs import model_names
+from turingrun.backends.wavefront.layout import Offset
 from turingrun.model.expression import ZERO, Expr
 from turingrun.model.kernel_form import KernelForm
 
@@ -25,38 +28,61 @@ def diffusion_entries(form: KernelForm, stencil: Stencil) -> Entries:
 
 @lru_cache(maxsize=64)
 def kernel_source(form: KernelForm, stencil: Stencil, precision: str) -> str:
-    """A stage's numbers are its step, its shares, the stencil's weights, and for Laplacians the diffusion entries."""
+    """A stage's numbers are its step, its shares, and `space_numbers`.
+
+    Its slots are the source, the target and the buffers of its terms, and its mode is the number of those.
+    """
     species, entries = range(len(form.model.species)), diffusion_entries(form, stencil)
-    numbers = ["step", *(f"share{k}" for k in range(MOST_TERMS)), *map(_weight, stencil.terms)]
-    numbers += [] if stencil.fluxes else [f"d{i}_{j}" for i, j in entries]
-    before, diffusion = _fluxes(form, stencil, precision) if stencil.fluxes else _laplacians(stencil, entries)
+    numbers = ["step", *(f"share{k}" for k in range(MOST_TERMS))]
+    if stencil.fluxes:
+        numbers += [f"g{axis}" for axis in range(stencil.ndim)]
+        before, diffusion = [], _fluxes(form, stencil, precision)
+    else:
+        numbers += [f"d{i}_{j}" for i, j in entries] + ([] if stencil.square else [*_weights(stencil).values()])
+        before, diffusion = _laplacians(stencil, entries)
+    carried = set() if stencil.fluxes else {j for _, j in entries}
     body = [
-        *(f"y{i} = {row.read(i)}" for i in species),
+        *(f"y{i} = {f'ahead{i}' if i in carried else _read(i)}" for i in species),
         *row.reaction_lines(form, precision),
         *diffusion,
         *_combination(species),
     ]
     if stencil.masked:
         body += [f"new{i} = where({row.read_static(len(form.maps))} != 0, new{i}, y{i})" for i in species]
-    body += [row.write(i, f"new{i}") for i in species]
-    channels = len(species), len(form.maps) + stencil.gates
-    before = ["terms = buffers[2]", *before]
-    return row.row_source(precision, stencil.ndim, channels, numbers + model_names(form), before, body)
+    body += [row.write("target", i, f"new{i}") for i in species]
+    before = [row.pointer("source", 0), row.pointer("target", 1), *before]
+    return row.RowKernel(numbers, before, body, len(species), stencil.gates).source(form, stencil.ndim, precision)
 
 
-def _weight(axes: tuple[int, ...]) -> str:
-    return "g" + "".join("xyz"[axis] for axis in axes)
+def _read(species: int, offset: Offset = (), column: str = "column") -> str:
+    return row.read("source", species, offset, column)
+
+
+def space_numbers(problem: Problem, stencil: Stencil) -> list[float]:
+    """For fluxes, 1 / dx^2 of each axis. For Laplacians, the scaled diffusion entries and any weights that vary."""
+    spacing = problem.grid.spacing
+    if stencil.fluxes or not spacing:
+        return [dx**-2 for dx in spacing]
+    weights, factor = cell_weights(stencil, spacing, problem.precision)
+    entries = [factor * problem.diffusion[entry] for entry in diffusion_entries(problem.form, stencil)]
+    return entries + ([] if stencil.square else [*weights.values()])
+
+
+def _weights(stencil: Stencil) -> dict[Offset, str]:
+    """As the source spells them: numbers on square cells, which lets equal ones share a product; else names."""
+    weights, _ = cell_weights(stencil, (1.0,) * stencil.ndim, "float64")
+    return {o: f"{w:g}" if stencil.square else "g" + "".join(map(str, o)) for o, w in weights.items()}
 
 
 def _combination(species: Sequence[int]) -> list[str]:
     """The stage's formula. The increment is summed first, so that a value is rounded once."""
     lines = [f"new{i} = y{i} + step * r{i}" for i in species]
-    lines += ["if terms > 0:", *(f"    change{i} = step * r{i}" for i in species)]
+    lines += ["if mode > 0:", *(f"    change{i} = step * r{i}" for i in species)]
     for k in range(MOST_TERMS):
         indent = "    " * (k + 1)
-        lines += [f"{indent[4:]}if terms > {k}:"] * (k > 0)
-        lines += [f"{indent}other = pointer_to(data, buffers[{3 + k}] + site * WIDTH)"]
-        lines += [f"{indent}change{i} = change{i} + share{k} * (load(other, {row.index(i)}) - y{i})" for i in species]
+        lines += [f"{indent[4:]}if mode > {k}:"] * (k > 0)
+        lines += [indent + row.pointer("other", 2 + k)]
+        lines += [f"{indent}change{i} = change{i} + share{k} * ({row.read('other', i)} - y{i})" for i in species]
     return lines + [f"    new{i} = y{i} + change{i}" for i in species]
 
 
@@ -70,49 +96,48 @@ def _laplacians(stencil: Stencil, entries: Entries) -> tuple[list[str], list[str
     return before, body + [f"r{i} = r{i} + d{i}_{j} * lap{j}" for i, j in entries]
 
 
+def _across(stencil: Stencil, j: int, column: str) -> tuple[list[str], list[list[str]]]:
+    """Lines that sum a column's cells of equal weight in the rows around, and the terms that it adds to Laplacians.
+
+    The first terms are for its own column and the second for those on either side.
+    """
+    weights, groups = _weights(stencil), defaultdict(list)
+    for offset in product((-1, 0, 1), repeat=stencil.ndim - 1):
+        pair = tuple(weights.get((*map(abs, offset), along)) for along in (0, 1))
+        if any(pair):
+            groups[pair].append(_read(j, (*offset, 0), column) if any(offset) else "middle")
+    lines = [f"ring{k} = {row.paired_sum(cells)}" for k, cells in enumerate(groups.values())]
+    terms = [[(pair[along], f"ring{k}") for k, pair in enumerate(groups) if pair[along]] for along in (0, 1)]
+    return lines, [[ring for w, ring in t if w == "1"] + [f"{w} * {ring}" for w, ring in t if w != "1"] for t in terms]
+
+
 def _plain(stencil: Stencil, j: int) -> tuple[list[str], list[str]]:
-    *across, left, right = row.face_offsets(stencil.ndim)
-    lines = [f"twice = y{j} + y{j}", f"lap{j} = {row.read(j, left)} + {row.read(j, right)} - twice"]
-    for axis in range(stencil.ndim - 1):
-        pair = " + ".join(row.read(j, offset) for offset in across[2 * axis : 2 * axis + 2])
-        lines.append(f"lap{j} = lap{j} + {_weight((axis,))} * ({pair} - twice)")
-    return [], lines
+    """The neighbours along the row are handed on in registers."""
+    lines, (own, _) = _across(stencil, j, "column")
+    along = _weights(stencil)[(0,) * (stencil.ndim - 1) + (1,)]
+    return [f"behind{j}, ahead{j} = {_read(j, (), '-1')}, {_read(j, (), '0')}"], [
+        f"middle, ahead{j} = y{j}, {_read(j, (), '(column + 1)')}",
+        *lines,
+        f"lap{j}, behind{j} = {along} * (behind{j} + ahead{j}) + {' + '.join(own)}, y{j}",
+    ]
 
 
 def _isotropic(stencil: Stencil, j: int) -> tuple[list[str], list[str]]:
-    """lap = flat + the second difference along the row of `side`. Both take differences across rows only.
+    """Each column is summed across the rows once, and handed on: in 3D, 9 loads for a vector of cells and not 27."""
 
-    Each is worked out once, a column ahead, and handed on: 9 loads for a vector of cells in 3D, not 27.
-    """
-    last = stencil.ndim - 1
-    crosswise = [axes for axes in stencil.terms if last not in axes]
+    def enter(column: str) -> list[str]:
+        lines, (own, side) = _across(stencil, j, column)
+        return [
+            f"middle = ahead{j} = {_read(j, (), column)}",
+            *lines,
+            f"side = {' + '.join(side)}",
+            f"lap{j}, begun{j}, side{j} = begun{j} + side, side{j} + {' + '.join(own)}, side",
+        ]
 
-    def column(where: str, flat: str, side: str) -> list[str]:
-        def pair(*offsets: row.Offset) -> str:
-            return "(" + " + ".join(row.read(j, offset, where) for offset in offsets) + ")"
-
-        faces = row.face_offsets(stencil.ndim)
-        lines = [f"middle = {row.read(j, (), where)}"]
-        lines += [f"d{_weight((a,))} = {pair(*faces[2 * a : 2 * a + 2])} - 2 * middle" for a in range(last)]
-        if last == 2:
-            corners = f"{pair((-1, -1, 0), (-1, 1, 0))} + {pair((1, -1, 0), (1, 1, 0))}"
-            lines.append(f"dgxy = {corners} - 4 * middle - 2 * (dgx + dgy)")
-        lines.append(f"{flat} = " + " + ".join(f"{_weight(axes)} * d{_weight(axes)}" for axes in crosswise))
-        lines.append(f"{side} = middle + " + " + ".join(f"{_weight((*a, last))} * d{_weight(a)}" for a in crosswise))
-        return lines
-
-    before = [*column("-1", f"flat{j}", f"behind{j}"), *column("0", f"flat{j}", f"side{j}")]
-    before.append(f"slope{j} = side{j} - behind{j}")
-    body = [
-        *column("(column + 1)", "flat", "side"),
-        f"slope = side - side{j}",
-        f"lap{j} = flat{j} + (slope - slope{j})",
-        f"flat{j}, side{j}, slope{j} = flat, side, slope",
-    ]
-    return before, body
+    return [f"begun{j} = side{j} = real(0)", *enter("-1"), *enter("0")], enter("(column + 1)")
 
 
-def _fluxes(form: KernelForm, stencil: Stencil, precision: str) -> tuple[list[str], list[str]]:
+def _fluxes(form: KernelForm, stencil: Stencil, precision: str) -> list[str]:
     """Lines that add div(D grad u): through each face, the mean of D on its two sides times the difference.
 
     The mean is harmonic for a species' own coefficient where that is set by position and not by the species, which
@@ -125,15 +150,15 @@ def _fluxes(form: KernelForm, stencil: Stencil, precision: str) -> tuple[list[st
     for face, offset in enumerate(row.face_offsets(stencil.ndim)):
         there = {f"u{j}": f"({row.unshifted(f'next{j}', j, precision)})" for j in needed}
         there |= {name: row.read_static(int(name[1:]), offset) for name in names if name[0] == "m"}
-        lines += [f"next{j} = {row.read(j, offset)}" for j in needed]
+        lines += [f"next{j} = {_read(j, offset)}" for j in needed]
         lines += row.vector_assignments([f"e{i}_{j}" for i, j in entries], list(entries.values()), there, "v")
         for i in sorted({i for i, _ in entries}):
             flux = " + ".join(f"{_mean(i, j, d)} * (next{j} - y{j})" for (k, j), d in entries.items() if k == i)
             if stencil.gates:
                 lines.append(f"gate = {row.read_static(len(form.maps) + i % stencil.gates, offset)}")
                 flux = f"where(gate != 0, gate * ({flux}), real(0))"
-            lines.append(f"r{i} = r{i} + {_weight((face // 2,))} * ({flux})")
-    return [], lines
+            lines.append(f"r{i} = r{i} + g{face // 2} * ({flux})")
+    return lines
 
 
 def _mean(i: int, j: int, coefficient: Expr) -> str:

@@ -7,14 +7,17 @@ are then (4, 1) / 6 in 2D and (14, 3, 1) / 30 in 3D.
 """
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations, product
 
 import numpy as np
 
 from turingrun.backends.interface import Feature, Problem
 from turingrun.backends.wavefront.ghosts import Ghost, Rules, padded
-from turingrun.grid import Grid, Wall
+from turingrun.backends.wavefront.layout import Offset
+from turingrun.grid import Wall
 
 
 @dataclass(frozen=True)
@@ -23,17 +26,13 @@ class Stencil:
 
     ndim: int
     isotropic: bool
+    square: bool
+    """Whether the Laplacian is on square cells. Its weights are then whole numbers, times one factor."""
     fluxes: bool
     """Whether diffusion is a sum of fluxes through faces, rather than constants times Laplacians."""
     gates: int
     """Static channels that scale the flux from a neighbour: none, one for all species, or one for each."""
     masked: bool
-
-    @property
-    def terms(self) -> list[tuple[int, ...]]:
-        """The axes of each product of second differences."""
-        longest = self.ndim if self.isotropic else 1
-        return [axes for count in range(1, longest + 1) for axes in combinations(range(self.ndim), count)]
 
 
 def stencil_of(problem: Problem) -> Stencil:
@@ -42,23 +41,44 @@ def stencil_of(problem: Problem) -> Stencil:
     partly_held = any(None in wall.values for wall in grid.walls)
     fluxes = masked or Feature.VARIABLE_DIFFUSION in needs or (partly_held and Feature.CROSS_DIFFUSION in needs)
     gates = problem.species if fluxes and fixed else int(masked)
-    return Stencil(grid.ndim, Feature.ISOTROPIC_STENCIL in needs, fluxes, gates, masked)
+    square = not fluxes and Feature.UNEQUAL_SPACING not in needs
+    return Stencil(grid.ndim, Feature.ISOTROPIC_STENCIL in needs, square, fluxes, gates, masked)
 
 
-def term_weights(stencil: Stencil, grid: Grid) -> np.ndarray:
-    """The weight of each of the stencil's terms."""
-    divisor = {1: 1, 2: 12, 3: 90}
-    return np.array([sum(grid.spacing[a] ** -2 for a in axes) / divisor[len(axes)] for axes in stencil.terms])
+def _terms(isotropic: bool, spacing: tuple[float, ...]) -> dict[tuple[int, ...], float]:
+    """The weight of each product of second differences, by its axes."""
+    divisors = {1: 1, 2: 12, 3: 90} if isotropic else {1: 1}
+    return {
+        axes: sum(spacing[a] ** -2 for a in axes) / divisor
+        for count, divisor in divisors.items()
+        for axes in combinations(range(len(spacing)), count)
+    }
+
+
+@lru_cache(maxsize=256)
+def cell_weights(stencil: Stencil, spacing: tuple[float, ...], precision: str) -> tuple[dict[Offset, float], float]:
+    """The Laplacian's weights by offset, without its signs, and the factor that they all share.
+
+    They are rounded so that they sum to exactly zero in the precision. Otherwise they would make or lose mass.
+    """
+    weights: dict[Offset, float] = defaultdict(float)
+    for axes, weight in _terms(stencil.isotropic, spacing).items():
+        for offset in product(*((0, 1) if a in axes else (0,) for a in range(stencil.ndim))):
+            weights[offset] += weight * (-2) ** (len(axes) - sum(offset))
+    centre = (0,) * stencil.ndim
+    unit = weights[max(weights, key=sum)] if stencil.square else -2 * weights[centre] * float(np.finfo(precision).eps)
+    whole = {offset: float(round(weight / unit)) for offset, weight in weights.items() if offset != centre}
+    return {centre: -sum(2 ** sum(offset) * weight for offset, weight in whole.items()), **whole}, unit
 
 
 def sharpest_mode(problem: Problem) -> float:
     """The largest eigenvalue of minus the discrete Laplacian; a bound on it where there is a mask."""
-    stencil, grid = stencil_of(problem), problem.grid
-    weights = term_weights(stencil, grid)
+    grid = problem.grid
+    terms = _terms(Feature.ISOTROPIC_STENCIL in problem.needs, grid.spacing)
     # The symbol is linear in each second difference, so its extremes are at theirs.
     extremes = [(0.0, _sharpest_difference(count, wall)) for count, wall in zip(grid.shape, grid.walls, strict=True)]
     return max(
-        -sum(weight * math.prod(corner[a] for a in axes) for weight, axes in zip(weights, stencil.terms, strict=True))
+        -sum(weight * math.prod(corner[a] for a in axes) for axes, weight in terms.items())
         for corner in product(*extremes)
     )
 
@@ -74,9 +94,9 @@ def ghost_rules(problem: Problem, stencil: Stencil, base: np.ndarray) -> Rules:
     def ghost(wall: Wall, species: int) -> Ghost:
         held = wall.held(species)
         if held is None:
-            return Ghost(species, species)
+            return Ghost(species)
         value = held - base[species]
-        return Ghost(species, species, value, 0) if stencil.fluxes else Ghost(species, species, 2 * value, -1)
+        return Ghost(species, value, 0) if stencil.fluxes else Ghost(species, 2 * value, -1)
 
     ends = [[ghost(wall, species) for species in range(problem.species)] for wall in problem.grid.walls]
     return [(ghosts, ghosts) for ghosts in ends]

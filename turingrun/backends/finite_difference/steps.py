@@ -17,6 +17,9 @@ from turingrun.model.evaluate import stacked
 MARGIN = 0.9
 SWING = {1: 0.02, 2: 0.2, 4: 0.25}
 """For each order, the most that dt * Rates.swing may be."""
+SPREADING = {1: 0.03, 2: 0.25, 4: 1.0}
+"""For each order, the most that dt * D k^2 may be for a mode that diffusion alone should get right."""
+RESOLVED_CELLS = 16
 WELL_MIXED_TOLERANCE = {1: 1e-3, 2: 1e-4, 4: 1e-7}
 """An ODE's steps cost next to nothing and it has no error in space, so it is held to more."""
 MOST_STAGES = 32
@@ -88,9 +91,22 @@ def _chebyshev_ranges(problem: Problem) -> Iterator[tuple[Method, float]]:
 
 def _accurate(method: Method, problem: Problem, rates: Rates, longest: float) -> float:
     longest = min(longest, step_for(1, rates.stiffness), step_for(SWING[method.order], rates.swing))
+    longest = min(longest, step_for(SPREADING[method.order], _spreading(problem, rates)))
     exact = leading_rates(mode_matrices(problem, rates))
     tolerance = TOLERANCE if problem.grid.ndim else WELL_MIXED_TOLERANCE[method.order]
     return accurate_step(partial(_amplification, method, exact), exact, longest, tolerance)
+
+
+def _spreading(problem: Problem, rates: Rates) -> float:
+    """The larger D k^2 of the fastest diffuser at the size of the box, and the slowest at a well-resolved length.
+
+    Without it, nothing would keep the Chebyshev method from stepping over the spreading of a drop.
+    """
+    own = np.abs(np.diag(rates.diffusion))
+    if problem.grid.ndim == 0 or not own.any():
+        return 0.0
+    resolved = RESOLVED_CELLS * min(problem.grid.spacing)
+    return (2 * np.pi) ** 2 * max(own.max() / max(*problem.grid.size, resolved) ** 2, own[own > 0].min() / resolved**2)
 
 
 def _amplification(method: Method, exact: np.ndarray, steps: np.ndarray) -> np.ndarray:

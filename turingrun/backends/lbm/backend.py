@@ -12,15 +12,15 @@ from turingrun.backends.wavefront.costs import engine_bytes, stage_seconds
 
 
 def _cost(classical: bool, problem: Problem) -> float:
-    channels = lattice_of(problem, classical).channels(problem.species)
-    return stage_seconds(problem, 10 * channels, [(problem.form.model.reactions, 1)])
+    populations = len(lattice_of(problem, classical).velocities) * problem.species
+    return stage_seconds(problem, 5 * populations, [(problem.form.model.reactions, 1)])
 
 
 def _memory(classical: bool, problem: Problem) -> int:
-    """Two buffers and a copy for the state, the static channels, and the fields on their way in."""
+    """The arrays and the copies that make the state, the static channels, and the fields on their way in."""
     lattice = lattice_of(problem, classical)
     static = len(problem.form.maps) + lattice.masked
-    buffers = engine_bytes(problem, 3 * lattice.channels(problem.species) + static)
+    buffers = engine_bytes(problem, (lattice.arrays + 2 * len(lattice.velocities)) * problem.species + static)
     return buffers + 16 * (problem.species + static) * problem.grid.cells
 
 

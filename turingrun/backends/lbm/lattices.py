@@ -46,15 +46,21 @@ class Lattice:
         return {c: sum(map(abs, c)) - 1 if self.diagonals else [abs(step) for step in c].index(1) for c in moving}
 
     @property
-    def name(self) -> str:
-        return f"D{self.ndim}Q{len(self.velocities)}"
+    def in_place(self) -> bool:
+        """At the edge of a mask a cell reads what it wrote in the last step, so that must not be overwritten."""
+        return not self.masked
 
-    def channel(self, velocity: Velocity | None, species: int, count: int) -> int:
-        """Where a population of one of `count` species lies. After them, as None, come the last step's reactions."""
-        return count * (len(self.velocities) if velocity is None else self.velocities.index(velocity)) + species
+    @property
+    def arrays(self) -> int:
+        """One for the densities, one for the last step's reactions, and one or two for each population."""
+        return 2 + len(self.velocities) * (1 if self.in_place else 2)
 
-    def channels(self, count: int) -> int:
-        return count * (len(self.velocities) + (not self.classical))
+    @property
+    def rest(self) -> int:
+        return len(self.velocities) // 2
+
+    def opposite(self, population: int) -> int:
+        return len(self.velocities) - 1 - population
 
 
 def lattice_of(problem: Problem, classical: bool) -> Lattice:

@@ -1,21 +1,24 @@
 """Fields stepped by the lattice Boltzmann method."""
 
-from functools import partial
+from functools import cached_property, partial
+from itertools import product
 
 import numpy as np
 
 from turingrun.backends.interface import Problem
-from turingrun.backends.lbm.kernel import kernel_source
-from turingrun.backends.lbm.lattices import Velocity, units_of
-from turingrun.backends.wavefront.engine import Engine
+from turingrun.backends.lbm.kernel import DENSITIES_ONLY, kernel_source
+from turingrun.backends.lbm.lattices import units_of
+from turingrun.backends.wavefront.engine import Engine, Slot, Task
 from turingrun.backends.wavefront.ghosts import Ghost, padded
 from turingrun.backends.wavefront.inputs import Numbers
 from turingrun.backends.wavefront.stepper import EngineStepper, Program
 from turingrun.grid import Wall
 
+_DENSITIES, _EARLIER = Slot(0), Slot(1)
+
 
 class LatticeStepper(EngineStepper):
-    """A channel for each population of each species. Fields and increments come in at equilibrium."""
+    """The state is the populations, and the last step's reactions if they are used. Fields come in at equilibrium."""
 
     def __init__(self, classical: bool, problem: Problem, fields: np.ndarray, dt: float, origin: float) -> None:
         units = units_of(problem, classical)
@@ -34,33 +37,46 @@ class LatticeStepper(EngineStepper):
         rules = [(self._ghosts(axis, 1), self._ghosts(axis, -1)) for axis in range(lattice.ndim)]
         source = kernel_source(problem.form, lattice, problem.precision)
         own = np.array([[self.dt, *np.column_stack([1 / self._tau, 1 - 1 / self._tau, self._family_weights]).ravel()]])
+        homes = [self._homes(phase) for phase in range(2)]
         return Program(
-            Engine(problem, "lbm", source, lattice.channels(problem.species), 2, rules, static),
-            [(0, 1)],
+            Engine(problem, "lbm", source, lattice.arrays, rules, static),
+            [[Task([_EARLIER, *self._sources(phase), *homes[1 - phase]], homes[1 - phase])] for phase in range(2)],
+            [slots if lattice.classical else [*slots, _EARLIER] for slots in homes],
             Numbers(problem, own, self.base, np.zeros(1), self.dt, self.origin),
         )
 
+    def _homes(self, phase: int) -> list[Slot]:
+        """Where a cell leaves its populations. In place, that is the AA pattern of Bailey et al. (2009).
+
+        A population then takes the place from which its opposite came: at the cell itself in one step, and at the
+        neighbour that it is bound for in the next. That halves the memory, and the traffic between caches.
+        """
+        lattice = self._lattice
+        if not lattice.in_place:
+            return [Slot(2 + 2 * q + phase) for q in range(len(lattice.velocities))]
+        return [Slot(2 + q, c) if phase else Slot(2 + lattice.opposite(q)) for q, c in enumerate(lattice.velocities)]
+
+    def _sources(self, phase: int) -> list[Slot]:
+        """Where a cell finds the populations that its neighbours left for it."""
+        pairs = zip(self._homes(phase), self._lattice.velocities, strict=True)
+        return [Slot(home.array, tuple(np.subtract(home.offset or 0, c))) for home, c in pairs]
+
     def _ghosts(self, axis: int, inward: int) -> list[Ghost]:
-        """The populations that come in at one end. A wall is a mirror; a fixed one also turns the sign of rho - value."""
-        wall, count = self.problem.grid.walls[axis], self.problem.species
+        """The populations that come in at one end. A wall is a mirror; a fixed one turns the sign of rho - value."""
+        wall, velocities = self.problem.grid.walls[axis], self._lattice.velocities
         ghosts = []
-        for c in (c for c in self._lattice.velocities if c[axis] == inward):
+        for c, i in product((c for c in velocities if c[axis] == inward), range(self.problem.species)):
             mirrored = c if wall.kind == "periodic" else (*c[:axis], -inward, *c[axis + 1 :])
-            for i in range(count):
-                held = wall.held(i)
-                rule = (0, 1) if held is None else (2 * self._weights[c][i] * (held - self.base[i]), -1)
-                ghosts.append(
-                    Ghost(self._lattice.channel(c, i, count), self._lattice.channel(mirrored, i, count), *rule)
-                )
+            held = wall.held(i)
+            offset, factor = (0, 1) if held is None else (2 * self._weights[c][i] * (held - self.base[i]), -1)
+            ghosts.append(Ghost(i, offset, factor, velocities.index(c), velocities.index(mirrored)))
         return ghosts
 
     def _fill(self, deviations: np.ndarray) -> None:
         self._deposit(deviations, at_start=True)
         if not self._lattice.classical:  # with no earlier reactions to go by, the first step is Euler's
-            fields = deviations + self._base_fields
-            self._channels(None)[:] = self.engine.layout.packed(
-                self.problem.form.model.rates_at(fields, self.problem.values(self.origin))
-            )
+            rates = self.problem.form.model.rates_at(deviations + self._base_fields, self.problem.values(self.origin))
+            self.engine.view(_EARLIER)[:] = self.engine.layout.packed(rates)
 
     def _add(self, increment: np.ndarray) -> None:
         self._deposit(increment, at_start=False)
@@ -74,18 +90,21 @@ class LatticeStepper(EngineStepper):
             return edge if held is None else 2 * at_start * (held - self.base[species]) - edge
 
         around = np.array([padded(field, grid, partial(beyond, i)) for i, field in enumerate(density)])
-        for c, weights in self._weights.items():
+        for c, view in zip(self._lattice.velocities, self._views(), strict=False):
             ahead = tuple(slice(1 + step, 1 + step + count) for step, count in zip(c, grid.shape, strict=True))
             arriving = around[:, *ahead]
             if self._medium is not None:
                 arriving = np.where(self._medium[ahead], arriving, density)
-            self._channels(c)[:] += self.engine.layout.packed(arriving * weights.reshape(self._base_fields.shape))
-
-    def _channels(self, velocity: Velocity | None) -> np.ndarray:
-        first = self._lattice.channel(velocity, 0, self.problem.species)
-        return self.engine.buffers[self.present][..., first : first + self.problem.species, :]
+            view += self.engine.layout.packed(arriving * self._weights[c].reshape(self._base_fields.shape))
 
     def _deviations(self) -> np.ndarray:
-        spare = 1 - self.present
-        self.engine.run(self.engine.plan([(self.present, spare, spare)]), self.program.numbers.step, 1)
-        return self.engine.layout.unpacked(self.engine.buffers[spare][..., : self.problem.species, :])
+        self.engine.run(self._readouts[self.phase], self.program.numbers.step, 1)
+        return self.engine.layout.unpacked(self.engine.view(_DENSITIES))
+
+    @cached_property
+    def _readouts(self) -> list[np.ndarray]:
+        tasks = [
+            Task([_DENSITIES, *self._sources(phase), *self._homes(phase)], self._homes(phase), DENSITIES_ONLY)
+            for phase in range(2)
+        ]
+        return [self.engine.plan([task]) for task in tasks]

@@ -1,6 +1,6 @@
-"""The compiled loop that takes a row kernel over the grid. It knows no model, so it is compiled once.
+"""The compiled loop that takes a kernel over the grid. It knows no model, so it is compiled once.
 
-A stage reads one buffer, at a cell and its neighbours, and writes another. Stage s + 1 may work on a slice as
+A stage updates each cell from itself and its neighbours. Stage s + 1 may work on a slice as
 soon as stage s has done the next one, so several stages cross the grid together as a front, on data that
 are still in the cache. At the ends of a slab that does not hold: there each stage stops one slice shorter
 than the last (slope 1), and the wedges left between slabs, and across the ends of the axis, are done
@@ -24,38 +24,27 @@ spread, load = vector_makers(REAL, LANES)
 _DRIVER = '''
 
 @helper
-def fill_ghosts(ghost, edge, sites, width, links, affine, count):
-    """Give a ghost row or slice its values."""
-    for k in range(0, 2 * count, 2):
-        channel, source, offset, factor = links[k], links[k + 1], affine[k], affine[k + 1]
-        for site in range(sites):
-            store(ghost, site * width + channel, offset + factor * load(edge, site * width + source))
-
-
-@helper
-def fill_ends(first, index, length, periodic, sites, width, links, affine, count):
-    """Update the ghosts that depend on this row or slice, of which `first` is number 0."""
-    step = sites * width
+def fill_ghosts(first, index, length, periodic, sites, width, links, affine, count):
+    """Update the ghosts that depend on this row or slice. `first` points to number 0, and each has so many sites."""
+    edge = pointer_to(first, index * sites * width)
     for end in range(2):
         if index == (length - 1 if end != periodic else 0):
-            ghost, edge = pointer_to(first, (length if end else -1) * step), pointer_to(first, index * step)
-            rule = 2 * end * count
-            fill_ghosts(ghost, edge, sites, width, pointer_to(links, rule), pointer_to(affine, rule), count)
+            ghost = pointer_to(first, (length if end else -1) * sites * width)
+            for k in range(2 * end * count, 2 * (end + 1) * count, 2):
+                to, source, offset, factor = links[k], links[k + 1], affine[k], affine[k + 1]
+                for site in range(sites):
+                    store(ghost, site * width + to, offset + factor * load(edge, site * width + source))
 
 
 @entry(types.void(
-    types.intp, REAL[::1], REAL[::1], types.int64[::1], types.int64[:, :, :, ::1], REAL[:, :, :, ::1],
+    types.intp, REAL[::1], REAL[::1], types.int64[::1], REAL[::1],
     types.int64[:, ::1], REAL[:, ::1], types.intp, types.intp, types.intp, types.int64[:, ::1],
 ))
-def run(kernel, data, static, sizes, links, affine, plan, numbers, begin, end, depth, parts):
+def run(kernel, data, static, sizes, affine, plan, numbers, begin, end, depth, parts):
     """Do the stages begin to end, `depth` at a time, on each part (low, high, slope). Tables repeat as needed."""
-    columns, row_sites, slice_sites, slices, rows = sizes[0], sizes[1], sizes[2], sizes[3], sizes[4]
-    origin, width, ndim, last_cell = sizes[5], sizes[6], sizes[7], sizes[8]
-    low_cell, high_cell = (last_cell, 0) if sizes[11] else (0, last_cell)
-    count, last_column = links.shape[2], (columns - 1) * width
-    link, term = pointer_to(links, 0), pointer_to(affine, 0)
-    low_link, low_term = pointer_to(link, 8 * count), pointer_to(term, 8 * count)
-    high_link, high_term = pointer_to(link, 10 * count), pointer_to(term, 10 * count)
+    rows, row_sites, slice_sites, slices = sizes[1], sizes[2], sizes[3], sizes[4]
+    origin, width, ndim, count = sizes[5], sizes[6], sizes[7], len(affine) // 12
+    shared = pointer_to(data, 0), pointer_to(static, 0), pointer_to(sizes, 0), pointer_to(affine, 8 * count)
     saved = flush_subnormals()
     for first in range(begin, end, depth):
         stages = min(depth, end - first)
@@ -65,7 +54,7 @@ def run(kernel, data, static, sizes, links, affine, plan, numbers, begin, end, d
             for front in range(low, high + (1 - slope) * (stages - 1)):
                 entry, line = first_entry, first_line
                 for stage in range(stages):
-                    buffers = pointer_to(plan, entry * plan.shape[1])
+                    links = pointer_to(plan, entry * plan.shape[1])
                     values = pointer_to(numbers, line * numbers.shape[1])
                     entry = entry + 1 if entry + 1 < len(plan) else 0
                     line = line + 1 if line + 1 < len(numbers) else 0
@@ -74,28 +63,18 @@ def run(kernel, data, static, sizes, links, affine, plan, numbers, begin, end, d
                         continue
                     if index >= slices:
                         index -= slices
-                    target, start = pointer_to(data, buffers[1]), origin + index * slice_sites
-                    for r in range(rows):
-                        site = start + r * row_sites
-                        if kernel:
-                            call(kernel, (pointer_to(data, 0), pointer_to(static, 0), buffers, values, pointer_to(sizes, 0), site))
-                        # The ghost columns are the end columns, one lane on; then the two cells beyond the walls.
-                        row = pointer_to(target, site * width)
-                        for k in range(0, 2 * count, 2):
-                            left, right = low_link[k], high_link[k]
-                            store(row, left - width, roll(load(row, last_column + left), 1))
-                            store(row, last_column + width + right, roll(load(row, right), -1))
-                            row[left - width] = low_term[k] + low_term[k + 1] * row[low_cell + low_link[k + 1]]
-                            row[last_cell + width + right] = high_term[k] + high_term[k + 1] * row[high_cell + high_link[k + 1]]
-                        if ndim == 3 and (r == 0 or r == rows - 1):
-                            fill_ends(
-                                pointer_to(target, (start - 1) * width), r, rows, sizes[10], row_sites, width,
-                                pointer_to(link, 4 * count), pointer_to(term, 4 * count), count,
+                    site = origin + index * slice_sites
+                    call(kernel, shared + (pointer_to(links, 8 * count), values, site))
+                    if ndim == 3:
+                        for row in range(0, rows, max(rows - 1, 1)):
+                            fill_ghosts(
+                                pointer_to(data, (site - 1) * width), row, rows, sizes[9], row_sites, width,
+                                pointer_to(links, 4 * count), pointer_to(affine, 4 * count), count,
                             )
                     if ndim > 1 and (index == 0 or index == slices - 1):
-                        fill_ends(
-                            pointer_to(target, slice_sites * width), index, slices, sizes[9], slice_sites, width,
-                            link, term, count,
+                        fill_ghosts(
+                            pointer_to(data, slice_sites * width), index, slices, sizes[8], slice_sites, width,
+                            links, pointer_to(affine, 0), count,
                         )
     restore_subnormals(saved)
 '''

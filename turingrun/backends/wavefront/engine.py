@@ -1,6 +1,7 @@
-"""Buffers of one run, and the passes of a row kernel over them."""
+"""The arrays of one run, and the passes of a kernel over them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -8,78 +9,108 @@ import numpy as np
 from turingrun.backends.interface import Problem
 from turingrun.backends.threads import run_slabs, slabs
 from turingrun.backends.wavefront.driver import load_driver
-from turingrun.backends.wavefront.ghosts import Rules, rule_tables
-from turingrun.backends.wavefront.layout import Layout
+from turingrun.backends.wavefront.ghosts import Rules, rule_table
+from turingrun.backends.wavefront.layout import Layout, Offset
 from turingrun.model.cache import load_kernel
 
 _PAGE = 4096
 _STAGGER = 1024 + 64
-"""Bytes between the buffers' places in a page. A load waits for an earlier store to the same place in any page."""
+"""Bytes between the arrays' places in a page. A load waits for an earlier store to the same place in any page."""
 _CACHE_BYTES = 600_000
 """What a front may fill of a core's second-level cache."""
 _DEPTHS = (4, 16)
 """The fewest and the most stages in a front. One that overflows that cache still fits the next."""
-_SECONDS_PER_BYTE = 2.5e-11
-"""A stage's rough duration, for each byte of one buffer."""
+_SECONDS_PER_BYTE = 1.2e-11
+"""A stage's rough duration, for each byte of the arrays."""
+
+
+@dataclass(frozen=True)
+class Slot:
+    """Where a cell keeps something: in an array, at its own place or at a neighbour's."""
+
+    array: int
+    offset: Offset = ()
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a kernel is told about one stage, beside its numbers."""
+
+    slots: Sequence[Slot]
+    written: Sequence[Slot]
+    """Where each part of the result goes. Their ghosts are filled as the stage proceeds."""
+    mode: int = 0
 
 
 class Engine:
-    """`buffers[i]` is the interior of buffer i, in the layout's order. After changing one, `seal` it."""
+    """Arrays with a channel for each species, and a kernel that works on them."""
 
     def __init__(
-        self, problem: Problem, label: str, source: str, channels: int, buffers: int, rules: Rules, static: np.ndarray
+        self, problem: Problem, label: str, source: str, arrays: int, rules: Rules, static: np.ndarray
     ) -> None:
-        """`source` is a row kernel's. `static` is what it reads beside the buffers, with ghosts: (channel, x + 2, ...)."""
+        """`static` is what the kernel reads beside the arrays, with ghosts: (channel, x + 2, ...)."""
         kernel, grid, dtype = load_kernel(label, source), problem.grid, np.dtype(problem.precision)
         self.layout = layout = Layout(grid.shape, kernel.LANES)
-        size = layout.sites * channels * layout.lanes
+        self._rules, self._width = rules, problem.species * layout.lanes
+        size = layout.sites * self._width
         self._stride = (-(-size * dtype.itemsize // _PAGE) * _PAGE + _STAGGER) // dtype.itemsize
-        data = _aligned(buffers * self._stride, dtype)
-        whole = data.reshape(buffers, -1)[:, :size].reshape(buffers, *layout.extents, channels, layout.lanes)
-        self.buffers = [buffer[layout.interior] for buffer in whole]
+        data = _aligned(arrays * self._stride, dtype)
+        self._arrays = data.reshape(arrays, -1)[:, :size].reshape(arrays, *layout.extents, -1, layout.lanes)
 
         packed = layout.packed_with_ghosts(static)
         fixed = _aligned(packed.size, dtype)
         with np.errstate(over="ignore"):
             fixed.reshape(packed.shape)[:] = packed
-        sizes, tables = _sizes(layout, channels, grid.periodic), rule_tables(rules, layout, dtype)
-        driver = load_driver(problem.precision).run
-        self._update = partial(driver, kernel.update.address, data, fixed, sizes, *tables)
-        self._ghosts_only = partial(driver, 0, data, fixed, sizes, *tables)
-        self._no_numbers = np.zeros((1, 1), dtype)
+            affine = rule_table(rules, layout, lambda ghost: (ghost.offset, ghost.factor)).astype(dtype)
+        sizes = _sizes(layout, self._width, grid.periodic)
+        self._run = partial(load_driver(problem.precision).run, kernel.update.address, data, fixed, sizes, affine)
 
-        slices, buffer_bytes = layout.counts[0], size * dtype.itemsize
-        fitting = _CACHE_BYTES * layout.extents[0] // (buffers * buffer_bytes) - 2
-        self._depth = max(1, min(max(fitting, _DEPTHS[0]), _DEPTHS[1], slices // 2))
-        seconds = _SECONDS_PER_BYTE * buffer_bytes * self._depth
-        self._slabs = slabs(slices, problem.threads, seconds, thinnest=2 * min(self._depth, _DEPTHS[0]))
-        self._depth = max(1, min(self._depth, slices // len(self._slabs) // 2))
+        slices = layout.counts[0]
+        fitting = _CACHE_BYTES * layout.extents[0] // data.nbytes - 2
+        depth = min(max(fitting, _DEPTHS[0]), _DEPTHS[1])
+        self._slabs = slabs(slices, problem.threads, _SECONDS_PER_BYTE * data.nbytes * depth, 2 * _DEPTHS[0])
+        self._depth = max(1, min(depth, slices // len(self._slabs) // 2))
         self._whole = np.array([(0, slices, 1), (slices, slices, -1)][: 1 + (self._depth > 1)])
 
-    def plan(self, stages: Sequence[Sequence[int]]) -> np.ndarray:
-        """The table for `run`. A stage is (source, target, further buffers to read at the cell itself ...).
+    def view(self, slot: Slot) -> np.ndarray:
+        """What the real cells keep in a slot, in the layout's order. After a change, its ghosts are out of date."""
+        return self._arrays[slot.array][self.layout.interior(slot.offset)]
 
-        The kernel gets it as `buffers`: where source and target begin, the number of further ones, and where they do.
-        """
-        table = np.zeros((len(stages), 1 + max(map(len, stages))), np.int64)
-        for entry, stage in zip(table, stages, strict=True):
-            starts = [buffer * self._stride for buffer in stage]
-            entry[: len(stage) + 1] = [*starts[:2], len(stage) - 2, *starts[2:]]
-        return table
+    def plan(self, tasks: Sequence[Task]) -> np.ndarray:
+        """The table for `run`. A line holds where each ghost lies and comes from, the mode, and the slots."""
+        lines = [[*self._links(task.written), task.mode, *map(self._start, task.slots)] for task in tasks]
+        longest = max(map(len, lines))
+        return np.array([line + [0] * (longest - len(line)) for line in lines], np.int64)
 
     def run(self, plan: np.ndarray, numbers: np.ndarray, stages: int) -> None:
         """Do so many stages. Stage s takes line s of the plan and of the numbers, each repeated as needed."""
         if len(self._slabs) == 1:
-            self._update(plan, numbers, 0, stages, self._depth, self._whole)
+            self._run(plan, numbers, 0, stages, self._depth, self._whole)
             return
         for begin in range(0, stages, self._depth):
-            front = partial(self._update, plan, numbers, begin, min(begin + self._depth, stages), self._depth)
-            run_slabs(lambda low, high, front=front: front(np.array([(low, high, 1)])), self._slabs)
-            run_slabs(lambda low, high, front=front: front(np.array([(high, high, -1)])), self._slabs)
+            front = partial(self._run, plan, numbers, begin, min(begin + self._depth, stages), self._depth)
+            run_slabs(partial(_slab, front), self._slabs)
+            run_slabs(partial(_wedge, front), self._slabs)
 
-    def seal(self, buffer: int) -> None:
-        """Bring a buffer's ghosts up to date."""
-        self._ghosts_only(self.plan([(buffer, buffer)]), self._no_numbers, 0, 1, 1, self._whole)
+    def _start(self, slot: Slot) -> int:
+        return slot.array * self._stride + self.layout.distance(slot.offset) * self._width
+
+    def _links(self, written: Sequence[Slot]) -> np.ndarray:
+        starts, lanes = [self._start(slot) for slot in written], self.layout.lanes
+        return rule_table(
+            self._rules,
+            self.layout,
+            lambda g: (starts[g.part] + g.species * lanes, starts[g.source] + g.species * lanes),
+        )
+
+
+def _slab(front: Callable[[np.ndarray], None], low: int, high: int) -> None:
+    front(np.array([(low, high, 1)]))
+
+
+def _wedge(front: Callable[[np.ndarray], None], low: int, high: int) -> None:
+    """The one at a slab's upper end."""
+    front(np.array([(high, high, -1)]))
 
 
 def _aligned(size: int, dtype: np.dtype) -> np.ndarray:
@@ -89,26 +120,20 @@ def _aligned(size: int, dtype: np.dtype) -> np.ndarray:
     return raw[skip : skip + size]
 
 
-def _sizes(layout: Layout, channels: int, periodic: tuple[bool, ...]) -> np.ndarray:
+def _sizes(layout: Layout, width: int, periodic: tuple[bool, ...]) -> np.ndarray:
     """The geometry, in the order in which the driver and the kernels read it."""
     slices, rows, columns = layout.counts
-    row_sites, slice_sites = layout.extents[2], layout.extents[1] * layout.extents[2]
-    origin = layout.ghosts[0] * slice_sites + layout.ghosts[1] * row_sites + layout.ghosts[2]
-    width = channels * layout.lanes
-    lane, column = divmod(layout.cells[2] - 1, columns)
+    ndim, row_sites = len(layout.shape), layout.extents[2]
+    strides = [
+        columns,
+        rows,
+        row_sites,
+        layout.extents[1] * row_sites,
+        slices,
+        layout.distance((1,) * ndim),
+        width,
+        ndim,
+    ]
     wraps = [dict(zip(layout.places, periodic, strict=True)).get(place, False) for place in range(3)]
-    return np.array(
-        [
-            columns,
-            row_sites,
-            slice_sites,
-            slices,
-            rows,
-            origin,
-            width,
-            len(layout.shape),
-            column * width + lane,
-            *wraps,
-        ],
-        np.int64,
-    )
+    lane, column = divmod(layout.cells[2] - 1, columns)
+    return np.array([*strides, *wraps, column * width + lane], np.int64)

@@ -11,27 +11,27 @@ from turingrun.grid import Grid, Wall
 
 @dataclass(frozen=True)
 class Ghost:
-    """A ghost's `channel` is offset + factor * the channel `source` of the cell next to it, or across a periodic axis."""
+    """A ghost's value is offset + factor * that of the cell next to it, or across a periodic axis."""
 
-    channel: int
-    source: int
+    species: int
     offset: float = 0.0
     factor: float = 1.0
+    part: int = 0
+    """Which of the things that a stage writes, such as a population, the ghost gets."""
+    source: int = 0
+    """Which of them it is taken from."""
 
 
 Rules = Sequence[tuple[Sequence[Ghost], Sequence[Ghost]]]
 """For each axis of the grid, the ghosts at its low end and at its high end; equally many at every end."""
 
 
-def rule_tables(rules: Rules, layout: Layout, dtype: np.dtype) -> tuple[np.ndarray, np.ndarray]:
-    """For the driver, as (place, end, ghost, 2): where channel and source lie within a site; offset and factor."""
-    count = len(rules[0][0]) if rules else 0
-    links, affine = np.zeros((3, 2, count, 2), np.int64), np.zeros((3, 2, count, 2), dtype)
+def rule_table(rules: Rules, layout: Layout, pair: Callable[[Ghost], tuple[float, float]]) -> np.ndarray:
+    """Two numbers for each ghost, as the driver and the kernels read them: (place, end, ghost, 2), flattened."""
+    table = np.zeros((3, 2, len(rules[0][0]) if rules else 0, 2))
     for place, ends in zip(layout.places, rules, strict=True):
-        for end, ghosts in enumerate(ends):
-            links[place, end] = [(g.channel * layout.lanes, g.source * layout.lanes) for g in ghosts]
-            affine[place, end] = [(g.offset, g.factor) for g in ghosts]
-    return links, affine
+        table[place] = [[pair(ghost) for ghost in ghosts] for ghosts in ends]
+    return table.ravel()
 
 
 def padded(

@@ -1,72 +1,105 @@
-"""Source for a row kernel: the function that does one stage for one row of cells, a vector at a time."""
+"""Source for a kernel: the function that does one stage, row by row and a vector of cells at a time."""
 
 import ast
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from turingrun.backends.wavefront.driver import vector_preamble
-from turingrun.backends.wavefront.layout import PLACES
+from turingrun.backends.wavefront.inputs import model_names
+from turingrun.backends.wavefront.layout import PLACES, Offset
 from turingrun.model.expression import Expr
 from turingrun.model.kernel_form import KernelForm
 from turingrun.model.source import assignments, block
 
-_ROW = """
+_KERNEL = """
 from numba import cfunc
 
 real = spread
-WIDTH, STATIC_WIDTH = {channels} * LANES, {static_channels} * LANES
+WIDTH, STATIC_WIDTH, GHOSTS = {species} * LANES, {static_channels} * LANES, {ghosts}
 REALS, INTEGERS = types.CPointer(REAL), types.CPointer(types.int64)
 
 
-@cfunc(types.void(REALS, REALS, INTEGERS, REALS, INTEGERS, types.intp), error_model="numpy", cache=True)
-def update(data, static, buffers, numbers, sizes, site):
-    columns, next_row, next_slice = sizes[0], sizes[1], sizes[2]
-    source, target = pointer_to(data, buffers[0] + site * WIDTH), pointer_to(data, buffers[1] + site * WIDTH)
-    fixed = pointer_to(static, site * STATIC_WIDTH)
+@cfunc(types.void(REALS, REALS, INTEGERS, REALS, INTEGERS, REALS, types.intp), error_model="numpy", cache=True)
+def update(data, static, sizes, affine, links, numbers, first_site):
+    columns, rows, next_row, next_slice = sizes[0], sizes[1], sizes[2], sizes[3]
+    mode, slots = links[4 * GHOSTS], pointer_to(links, 4 * GHOSTS + 1)
+{setup}
+    for row in range(rows):
+        site = first_site + row * next_row
+        cells, fixed = pointer_to(data, site * WIDTH), pointer_to(static, site * STATIC_WIDTH)
+        if mode != {ghosts_only}:
 {before}
-    for column in range(columns):
+            for column in range(columns):
 {body}
+        # A ghost column is the column at the other end, one lane on. That leaves the two cells beyond the walls.
+        for k in range(0, 2 * GHOSTS, 2):
+            low, high = links[k], links[2 * GHOSTS + k]
+            store(cells, low - WIDTH, roll(load(cells, low + (columns - 1) * WIDTH), 1))
+            store(cells, high + columns * WIDTH, roll(load(cells, high), -1))
+        periodic, last_cell = sizes[10], sizes[11]
+        if not periodic or last_cell != (columns - 1) * WIDTH + LANES - 1:
+            low_cell, high_cell = (last_cell, 0) if periodic else (0, last_cell)
+            for k in range(0, 2 * GHOSTS, 2):
+                h = 2 * GHOSTS + k
+                cells[links[k] - WIDTH] = affine[k] + affine[k + 1] * cells[links[k + 1] + low_cell]
+                cells[links[h] + last_cell + WIDTH] = affine[h] + affine[h + 1] * cells[links[h + 1] + high_cell]
 """
 _STRIDES = ("next_slice", "next_row", "1")
-
-Offset = tuple[int, ...]
-"""From a cell to a neighbour, in cells along each axis of the grid."""
-
-
-def row_source(
-    precision: str,
-    ndim: int,
-    channels: tuple[int, int],
-    numbers: Sequence[str],
-    before: Sequence[str],
-    body: Sequence[str],
-) -> str:
-    """A module whose `update` runs `before` once, and `body` for each `column` of a row.
-
-    `channels` are those of a buffer and of the static data. `numbers` names the stage's numbers, in order.
-    """
-    unpack = [f"{name} = real(numbers[{position}])" for position, name in enumerate(numbers)]
-    return vector_preamble(precision, scalar=ndim == 0) + _ROW.format(
-        channels=channels[0], static_channels=channels[1], before=block([*unpack, *before], 1), body=block(body, 2)
-    )
+GHOSTS_ONLY = -1
+"""The mode of a stage that leaves the cells as they are."""
 
 
-def index(channel: int, offset: Offset = (), column: str = "column", width: str = "WIDTH") -> str:
-    """Where a channel of the present cells, or of their neighbours at an offset, lies in a row."""
-    steps = zip(PLACES[len(offset)], offset, strict=True)
-    moves = "".join(f" {'+' if step > 0 else '-'} {_STRIDES[place]}" for place, step in steps if step)
-    return f"{f'({column}{moves})' if moves else column} * {width}" + (f" + {channel} * LANES" if channel else "")
+@dataclass(frozen=True)
+class RowKernel:
+    """What a method adds to the frame. Its lines may use the stage's `mode`, and `slots` through `pointer`."""
+
+    numbers: Sequence[str]
+    """Names for the stage's own numbers, in order. The model's follow them."""
+    before: Sequence[str]
+    """Lines that run at the start of each row."""
+    body: Sequence[str]
+    """Lines that run for each `column` of a row."""
+    ghosts: int
+    """How many rules there are for each end of an axis."""
+    static_channels: int
+    """Beside the model's maps, which come first."""
+
+    def source(self, form: KernelForm, ndim: int, precision: str) -> str:
+        """A module whose `update` does one stage for one slice."""
+        names = [*self.numbers, *model_names(form)]
+        return vector_preamble(precision, scalar=ndim == 0) + _KERNEL.format(
+            species=len(form.model.species),
+            static_channels=len(form.maps) + self.static_channels,
+            ghosts=self.ghosts if ndim else 0,
+            ghosts_only=GHOSTS_ONLY,
+            setup=block([f"{name} = real(numbers[{position}])" for position, name in enumerate(names)], 1),
+            before=block(self.before, 3),
+            body=block(self.body, 4),
+        )
 
 
-def read(channel: int, offset: Offset = (), column: str = "column") -> str:
-    return f"load(source, {index(channel, offset, column)})"
+def pointer(name: str, slot: int) -> str:
+    """A line that names the present row in one of the stage's slots."""
+    return f"{name} = pointer_to(cells, slots[{slot}])"
+
+
+def read(array: str, species: int, offset: Offset = (), column: str = "column") -> str:
+    """A species in the present cells, or in their neighbours at an offset."""
+    return f"load({array}, {_index(species, offset, column, 'WIDTH')})"
 
 
 def read_static(channel: int, offset: Offset = ()) -> str:
-    return f"load(fixed, {index(channel, offset, width='STATIC_WIDTH')})"
+    return f"load(fixed, {_index(channel, offset, 'column', 'STATIC_WIDTH')})"
 
 
-def write(channel: int, value: str) -> str:
-    return f"store(target, {index(channel)}, {value})"
+def write(array: str, species: int, value: str) -> str:
+    return f"store({array}, {_index(species, (), 'column', 'WIDTH')}, {value})"
+
+
+def _index(channel: int, offset: Offset, column: str, width: str) -> str:
+    steps = zip(PLACES[len(offset)], offset, strict=True)
+    moves = "".join(f" {'+' if step > 0 else '-'} {_STRIDES[place]}" for place, step in steps if step)
+    return f"{f'({column}{moves})' if moves else column} * {width}" + (f" + {channel} * LANES" if channel else "")
 
 
 def reaction_lines(form: KernelForm, precision: str) -> list[str]:
@@ -82,6 +115,12 @@ def reaction_lines(form: KernelForm, precision: str) -> list[str]:
 def unshifted(stored: str, species: int, precision: str) -> str:
     """Only float32 has base levels."""
     return f"{stored} + base{species}" if precision == "float32" else stored
+
+
+def paired_sum(terms: list[str]) -> str:
+    """In pairs, which is quicker and rounds less."""
+    half = len(terms) // 2
+    return f"({paired_sum(terms[:half])} + {paired_sum(terms[half:])})" if half else terms[0]
 
 
 def face_offsets(ndim: int) -> list[Offset]:

@@ -1,4 +1,4 @@
-"""What the steppers on the engine have in common: base levels, the exchange of buffers, and their state."""
+"""What the steppers on the engine have in common: base levels, the cycle of slots, and their state."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -7,21 +7,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from turingrun.backends.interface import Problem
-from turingrun.backends.wavefront.engine import Engine
+from turingrun.backends.wavefront.engine import Engine, Slot, Task
 from turingrun.backends.wavefront.inputs import Numbers
+from turingrun.backends.wavefront.row import GHOSTS_ONLY
 
 
 @dataclass(frozen=True)
 class Program:
-    """One step: stages that start from buffer 0 and end in buffer 0 or 1."""
-
     engine: Engine
-    stages: Sequence[Sequence[int]]
+    steps: Sequence[Sequence[Task]]
+    """The stages of as many steps as it takes for the state to come back to the same slots."""
+    homes: Sequence[Sequence[Slot]]
+    """Where the state lies before each of those steps."""
     numbers: Numbers
 
 
 class EngineStepper(ABC):
-    """A Stepper, once a method supplies its program and says how fields go into a buffer and come out."""
+    """A Stepper, once a method supplies its program and says how fields go into the arrays and come out."""
 
     def __init__(self, problem: Problem, fields: np.ndarray, dt: float, origin: float) -> None:
         self.problem, self.dt, self.origin = problem, dt, origin
@@ -30,7 +32,7 @@ class EngineStepper(ABC):
         self._prepare(base_levels(problem, fields))
         with np.errstate(all="ignore"):
             self._fill(fields - self._base_fields)
-        self.engine.seal(self.present)
+        self._seal()
 
     @abstractmethod
     def _program(self) -> Program:
@@ -38,7 +40,7 @@ class EngineStepper(ABC):
 
     @abstractmethod
     def _fill(self, deviations: np.ndarray) -> None:
-        """Put the starting fields, less the base levels, into the present buffer, which holds zeros."""
+        """Put the starting fields, less the base levels, into the arrays, which hold zeros."""
 
     @abstractmethod
     def _add(self, increment: np.ndarray) -> None: ...
@@ -50,16 +52,23 @@ class EngineStepper(ABC):
     def _prepare(self, base: np.ndarray) -> None:
         self.base, self._base_fields = base, base.reshape(-1, *(1,) * self.problem.grid.ndim)
         self.program = program = self._program()
-        self.engine, self.present = program.engine, 0
-        # A step that ends in buffer 1 is followed by one with the two buffers exchanged.
-        self._period = 1 + program.stages[-1][1]
-        exchanged = [[1 - buffer for buffer in stage] for stage in program.stages] * (self._period - 1)
-        self._plans = self.engine.plan([*program.stages, *exchanged]), self.engine.plan([*exchanged, *program.stages])
+        self.engine, self.phase, phases = program.engine, 0, range(len(program.steps))
+        plan = self.engine.plan([task for step in program.steps for task in step])
+        self._plans = [np.roll(plan, -phase * len(program.steps[0]), axis=0) for phase in phases]
+        self._seals = [self.engine.plan([Task((), program.homes[phase], GHOSTS_ONLY)]) for phase in phases]
+
+    def _views(self) -> list[np.ndarray]:
+        """The parts of the present state."""
+        return [self.engine.view(slot) for slot in self.program.homes[self.phase]]
+
+    def _seal(self) -> None:
+        self.engine.run(self._seals[self.phase], self.program.numbers.step, 1)
 
     def advance(self, first: int, steps: int) -> None:
+        stages = len(self.program.steps[0])
         for numbers, count in self.program.numbers.batches(first, steps):
-            self.engine.run(self._plans[self.present], numbers, count * len(self.program.stages))
-            self.present = (self.present + count) % self._period
+            self.engine.run(self._plans[self.phase], numbers, count * stages)
+            self.phase = (self.phase + count) % len(self.program.steps)
 
     def fields(self) -> np.ndarray:
         fields = self._deviations()
@@ -70,16 +79,20 @@ class EngineStepper(ABC):
     def add(self, increment: np.ndarray) -> None:
         with np.errstate(all="ignore"):
             self._add(increment)
-        self.engine.seal(self.present)
+        self._seal()
 
     def state(self) -> dict[str, np.ndarray]:
-        return {"channels": self.engine.layout.unpacked(self.engine.buffers[self.present]), "base": self.base.copy()}
+        return {
+            "parts": np.array([self.engine.layout.unpacked(view) for view in self._views()]),
+            "base": self.base.copy(),
+        }
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         if not np.array_equal(state["base"], self.base):
             self._prepare(np.array(state["base"]))
-        self.engine.buffers[self.present][:] = self.engine.layout.packed(np.asarray(state["channels"]))
-        self.engine.seal(self.present)
+        for view, part in zip(self._views(), np.asarray(state["parts"]), strict=True):
+            view[:] = self.engine.layout.packed(part)
+        self._seal()
 
 
 def base_levels(problem: Problem, fields: np.ndarray) -> np.ndarray:
