@@ -3,9 +3,10 @@
 #   u uniform, s spots, h holes, t stripes, l labyrinth, q squares, m mixed, p pulses, d disordered.
 # A second letter is a name that the picture would also bear.
 gray_scott:
+  activator: 1
   config:
     model: gray_scott
-    parameters: {Du: 0.16, Dv: 0.08, k: sqrt(F)/2 - F + 0.2*max(0, 0.04 - F) + offset, F: 0.04, offset: 0}
+    parameters: {Du: 0.16, Dv: 0.08, k: "sqrt(F)/2 - F + 0.2*max(0, 0.04 - F) + offset", F: 0.04, offset: 0}
     sweep:
       F: [0.028, 0.034, 0.04, 0.046, 0.054]
       offset: [-0.0022, -0.0012, 0.0005, 0.0025, 0.0042]
@@ -17,8 +18,14 @@ gray_scott:
         v: 0.3*(sin(0.2*x + 1)*sin(0.13*y + 0.05*x) > 0.7)
       noise: 0.02
     time: {end: 12000}
-  names: ""
+  names: |
+    t t t l m lt s s s s
+    m m t l l l m m s s
+    u u m m l l l l s sm
+    u u m m l l tl l m m
+    u u ml ml l l t t s s
 gray_scott_scaled:
+  activator: 1
   config:
     model: gray_scott_scaled
     parameters: {eps2: 3*tau}
@@ -29,7 +36,11 @@ gray_scott_scaled:
     domain: {shape: [64, 64], size: 28}
     initial: {noise: 0.01}
     time: {end: 700}
-  names: ""
+  names: |
+    hm hm l l l l l l u u
+    hm m l l l l u u h h
+    m m l l u u u u h h
+    h m u u u u u u h h
 brusselator:
   config:
     model: brusselator
@@ -41,7 +52,11 @@ brusselator:
     domain: {shape: [64, 64], size: 50}
     initial: {noise: 0.05}
     time: {end: 250}
-  names: ""
+  names: |
+    u u s s s s s s s s
+    u u tm l l l m m s s
+    u u h h l l l l m m
+    u u h h t m l l l l
 schnakenberg:
   config:
     model: schnakenberg
@@ -53,7 +68,10 @@ schnakenberg:
     domain: {shape: [72, 56], size: 72}
     initial: {noise: 0.05}
     time: {end: 400}
-  names: ""
+  names: |
+    s s s s s s s s s s
+    u u s s s s s s s s
+    u u u u lt l s s s s
 bvam:
   config:
     model: bvam
@@ -65,7 +83,11 @@ bvam:
     domain: {shape: [64, 64]}
     initial: {noise: 0.05}
     time: {end: 12000}
-  names: ""
+  names: |
+    h h h h h h h h h hm
+    h h t mt t t t mt t t
+    t tm t t t ml t mt s s
+    s s s s s s s s s s
 fitzhugh_nagumo:
   config:
     model: fitzhugh_nagumo
@@ -76,7 +98,10 @@ fitzhugh_nagumo:
     domain: {shape: [56, 56], size: 42}
     initial: {noise: 0.05}
     time: {end: 500}
-  names: ""
+  names: |
+    u u s s s s s s l l
+    l l l l l l h h h h
+    h h u u
 saturating_gierer_meinhardt:
   config:
     model:
@@ -90,7 +115,10 @@ saturating_gierer_meinhardt:
     domain: {shape: [64, 64], size: 64}
     initial: {noise: 0.05}
     time: {end: 500}
-  names: ""
+  names: |
+    s s s s s s s s m m
+    s s tl l s s u u ml m
+    u u l l
 lengyel_epstein:
   config:
     model:
@@ -104,7 +132,11 @@ lengyel_epstein:
     domain: {shape: [64, 64], size: 52}
     initial: {noise: 0.05}
     time: {end: 300}
-  names: ""
+  names: |
+    s s u u u u u u s sm
+    t l u u u u m m l l
+    l l h h ml ml l l l l
+    l l
 schnakenberg_line:
   config:
     model: schnakenberg
@@ -116,7 +148,9 @@ schnakenberg_line:
     domain: {shape: [256], size: 180}
     initial: {noise: 0.05}
     time: {end: 300}
-  names: ""
+  names: |
+    t t t t t t p p p p
+    u u t t t t p p p p
 brusselator_line:
   config:
     model: brusselator
@@ -127,4 +161,5 @@ brusselator_line:
     domain: {shape: [256], size: 150}
     initial: {noise: 0.05}
     time: {end: 600}
-  names: ""
+  names: |
+    u u t t t t p p d d

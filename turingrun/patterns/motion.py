@@ -69,7 +69,10 @@ def _regular_share(series: Series, cycle: float, activator: int) -> float:
 
 
 def _keeps_its_nodes(turn: np.ndarray) -> bool:
-    """Whether probes (time, cell) in step differ in the size or sign of their swing, and not merely by a small lag."""
+    """Whether probes (time, cell) swing in one shape, and differ in its size or sign rather than by a small lag."""
+    shapes = np.linalg.svd(turn - turn.mean(axis=0), compute_uv=False) ** 2
+    if shapes[0] < 0.7 * shapes.sum():
+        return False
     waves = np.fft.rfft(turn, axis=0)[:2]
     aligned = waves[1] * np.exp(-0.5j * np.angle((waves[1] ** 2).sum()))
     return bool(aligned.real.var() + waves[0].real.var() > 2 * aligned.imag.var())
