@@ -14,7 +14,7 @@ from turingrun.model.model import Model
 from turingrun.theory.linear import linearise
 from turingrun.theory.points import Points
 
-_SAMPLE = 8_192
+_SAMPLE = 4_096
 _WAVENUMBERS = 200
 
 _GRAY_SCOTT = Model.from_text({"A": "1 - A - A*B^2", "B": "tau*(eta*A*B^2 - B)"}, {"A": "1", "B": "1/3"}, activator=1)

@@ -95,3 +95,11 @@ def test_the_class_changes_at_the_closed_form_for_d_star(gamma):
 def test_real_poles_that_fade_to_zero_are_a_stationary_band(d, expected):
     model = Model.from_text({"u": "u - v", "v": "2*u - 0.5*v"}, {"u": "1", "v": "d"})
     assert class_of(point(model, {"d": d}, exponents=[0.6, 0.6])) == expected
+
+
+@pytest.mark.parametrize("exponents", [(0.5, 0.5), (0.9, 0.4), (1, 0.5), (0.3, 1)])
+@pytest.mark.parametrize("bystander", [{}, {"w": "-w"}])
+def test_a_conserved_total_makes_no_pole_out_of_rounding(exponents, bystander):
+    model = Model.from_text({"u": "0.7*v - 0.3*u", "v": "0.3*u - 0.7*v", **bystander}, {"u": "1", "v": "7"})
+    extra = [1] * len(bystander)
+    assert class_of(point(model, exponents=[*exponents, *extra], start=[1, 1, *extra])) == "stable"

@@ -118,6 +118,11 @@ def test_one_branch_is_followed_to_its_fold(rate, base, folds):
     assert summary(thresholds(varying(point(reacting(u=rate)), "r"), -1, 1, base)) == [("fold", r) for r in folds]
 
 
+def test_a_turing_threshold_just_before_a_crossing_of_branches_is_found():
+    model = Model.from_text({"u": "u - c*v", "v": "u - 2*v"}, {"u": "1", "v": "2.2"})
+    assert summary(thresholds(varying(point(model), "c"), 0.1, 10)) == [("fold", 2), ("turing", 2 + 0.2**2 / 8.8)]
+
+
 def test_conserved_mass_sets_in_at_the_longest_waves():
     found = thresholds(varying(point(POLARITY, start=[1, 1.3]), "g"), 0.5, 3)
     assert [(threshold.kind, threshold.wavenumber) for threshold in found] == [("turing", 0)] * 2

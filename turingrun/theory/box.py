@@ -112,7 +112,8 @@ def _least(values: np.ndarray, most: int) -> np.ndarray:
 def box_modes(jacobian: np.ndarray, diffusion: np.ndarray, grid: Grid, exponents: np.ndarray | None = None) -> BoxModes:
     """The growing modes of one point in its box. The fastest lie beside a peak of the curve or at one of its ends."""
     modes = Modes.of_point(jacobian, diffusion, exponents)
-    theory = stability(modes.jacobian, modes.diffusion if grid.ndim else 0 * modes.jacobian, modes.exponents, _CALM)
+    spreading = modes.diffusion if grid.ndim else np.zeros_like(modes.diffusion)
+    theory = stability(modes.jacobian, spreading, modes.exponents if grid.ndim else None, np.zeros(1, int))
     if not np.isfinite(theory.growth_rate[0]):
         return BoxModes(0, float(theory.growth_rate[0]), ())
     unstable = int(unstable_modes(theory, grid.shape, np.reshape(grid.size, (-1, 1)), grid.walls)[0])
@@ -120,9 +121,7 @@ def box_modes(jacobian: np.ndarray, diffusion: np.ndarray, grid: Grid, exponents
     peaks = theory.peaks[:, 0]
     found = [modes_beside(squares, q, most) for q in (0.0, *peaks[~np.isnan(peaks)], np.inf)]
     q, positions = (np.concatenate(column, axis=-1) for column in zip(*found, strict=True))
-    once = (
-        np.unique(np.ravel_multi_index(tuple(positions), grid.shape or (1,)), return_index=True)[1] if squares else [0]
-    )
+    once = np.unique(positions, axis=1, return_index=True)[1] if squares else np.zeros(1, int)
     q, positions = q[once], positions[:, once]
     distinct, inverse = np.unique(q, return_inverse=True)
     roots = modes.at(np.zeros(len(distinct), np.intp), np.log(distinct)).leading()[inverse]
@@ -131,9 +130,6 @@ def box_modes(jacobian: np.ndarray, diffusion: np.ndarray, grid: Grid, exponents
     order = np.flatnonzero(grows)[np.lexsort((q[grows], -roots.real[grows]))][:_LISTED]
     listed = _listed(_axes(grid.shape, grid.walls), positions[:, order], q[order], roots[order])
     return BoxModes(unstable, float(fastest if unstable else min(fastest, 0.0)) + 0.0, listed)
-
-
-_CALM = np.zeros(1, int)
 
 
 def _listed(axes: list[_Axis], positions: np.ndarray, q: np.ndarray, roots: np.ndarray) -> tuple[Mode, ...]:

@@ -75,7 +75,7 @@ def with_totals(system: System, laws: tuple[Law, ...]) -> tuple[System, np.ndarr
 
     for law in laws:
         columns = _weights(system, law) if law.weights is None else law.weights
-        weights = map(parameter, columns) if law.weights is None else map(number, law.weights)
+        weights = [parameter(w) if isinstance(w, np.ndarray) else number(w) for w in columns]
         amount = reference[law.species] - total(w * reference[i] for w, i in zip(columns, law.others, strict=True))
         balance = minus(parameter(amount), name(system.species[law.species]))
         for weight, i in zip(weights, law.others, strict=True):

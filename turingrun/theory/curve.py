@@ -67,9 +67,8 @@ class Curve:
     def _tops(self, height: np.ndarray, ripple: float = 0.0) -> np.ndarray:
         finite, (before, here, after) = np.isfinite(self.log_q), (height[:-2], height[1:-1], height[2:])
         tops = 1 + np.flatnonzero((here > before) & (here >= after) & finite[:-2] & finite[1:-1] & finite[2:])
-        tops = tops[
-            ~(np.abs(height[tops] - height[np.searchsorted(self.point, self.point[tops], "right") - 1]) < ripple)
-        ]
+        limits = height[self.log_q == np.inf]
+        tops = tops[~(np.abs(height[tops] - limits[self.point[tops]]) < ripple)]
         return tops[height[tops] - np.minimum(height[tops - 1], height[tops + 1]) > self.spectrum.noise[tops + 1]]
 
     def _gaps_that_may_hide_a_peak(self, height: np.ndarray) -> np.ndarray:
@@ -96,7 +95,7 @@ class Curve:
 
     def _with(self, point: np.ndarray, log_q: np.ndarray, order: np.ndarray) -> "Curve":
         """Append samples, and then keep those in `order`."""
-        spectrum = self.spectrum.followed_by(self.modes.at(point, log_q)).take(order)
+        spectrum = Spectrum.joined(self.spectrum, self.modes.at(point, log_q)).take(order)
         return Curve(self.modes, np.append(self.point, point)[order], np.append(self.log_q, log_q)[order], spectrum)
 
     def intervals(self, measure: Measure) -> tuple[np.ndarray, np.ndarray]:
@@ -126,7 +125,7 @@ def _positions(modes: Modes) -> np.ndarray:
     rates = np.concatenate([modulus(modes.uniform), np.abs(diagonal(modes.jacobian))])
     fastest = np.where(modes.rate > 0, modes.rate, 1.0)
     slowest = np.where(rates > 1e-9 * fastest, rates, fastest).min(axis=0)
-    widest = np.where(modes.mobility.max(axis=0) > 0, modes.mobility.max(axis=0), 1.0)
+    widest = np.where(modes.widest > 0, modes.widest, 1.0)
     narrowest = np.where(modes.mobility > 0, modes.mobility, widest).min(axis=0)
     powers = np.ones((1, 1)) if modes.exponents is None else modes.exponents
     low = (powers * np.log(slowest)).min(axis=0) - np.log(widest) - 1

@@ -9,6 +9,8 @@ from turingrun.theory.poles import NO_POLE, log_poles
 from turingrun.theory.rounding import ROUNDING
 from turingrun.theory.spectrum import diagonal, diffusivities, eigenvalues, modulus, short_wave_limit
 
+_BLOCK = 6_000
+"""Modes whose temporary arrays fit the processor's cache."""
 _ENDLESS = 1e5
 """The log q that stands for infinity under subdiffusion, where poles approach their limits as powers of q."""
 
@@ -28,9 +30,10 @@ class Spectrum:
     def take(self, which: np.ndarray) -> "Spectrum":
         return Spectrum(*(column.take(which, axis=-1) for column in vars(self).values()))
 
-    def followed_by(self, other: "Spectrum") -> "Spectrum":
-        columns = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Spectrum(*(np.concatenate(pair, axis=-1) for pair in columns))
+    @classmethod
+    def joined(cls, *parts: "Spectrum") -> "Spectrum":
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*(np.concatenate(column, axis=-1) for column in columns))
 
     def growth(self) -> np.ndarray:
         return np.fmax.reduce(self.roots.real)
@@ -96,6 +99,14 @@ class Modes:
     def mobility(self) -> np.ndarray:
         return modulus(diffusivities(self.diffusion))
 
+    @cached_property
+    def limit(self) -> np.ndarray:
+        return short_wave_limit(self.jacobian, self.diffusion)
+
+    @cached_property
+    def widest(self) -> np.ndarray:
+        return self.mobility.max(axis=0)
+
     def without_memory(self) -> "Modes":
         """The system that has the same determinant at s = 0, where a subdiffusive flux vanishes."""
         if self.exponents is None:
@@ -104,26 +115,31 @@ class Modes:
 
     def at(self, point: np.ndarray, log_q: np.ndarray) -> Spectrum:
         """The spectrum at pairs of a point and log k^2, which may be -inf or inf."""
-        return self._eigenvalues(point, log_q) if self.exponents is None else self._poles(point, log_q)
+        if self.exponents is not None:
+            return self._poles(point, log_q)
+        if len(point) <= _BLOCK:
+            return self._eigenvalues(point, log_q)
+        blocks = (slice(start, start + _BLOCK) for start in range(0, len(point), _BLOCK))
+        return Spectrum.joined(*(self._eigenvalues(point[block], log_q[block]) for block in blocks))
 
     def _eigenvalues(self, point: np.ndarray, log_q: np.ndarray) -> Spectrum:
         endless = log_q == np.inf
         q = np.where(endless, 0.0, np.exp(log_q))
         roots = eigenvalues(self.jacobian.take(point, axis=-1) - q * self.diffusion.take(point, axis=-1))
         if endless.any():
-            roots[:, endless] = short_wave_limit(
-                self.jacobian[..., point[endless]], self.diffusion[..., point[endless]]
-            )
+            roots[:, endless] = self.limit[:, point[endless]]
         if len(roots) <= 2:  # the closed forms have already set what is only rounding to zero
             return Spectrum(roots, roots.real, 1e-14 * np.nan_to_num(modulus(roots[0]), posinf=0), roots.imag != 0)
-        noise = ROUNDING / 10 * self.rate[point] + 2e-15 * q * self.mobility.max(axis=0)[point]
+        noise = ROUNDING / 10 * self.rate[point] + 2e-15 * q * self.widest[point]
         return Spectrum(roots, roots.real - noise, noise, np.abs(roots.imag) > 1e-7 * np.abs(roots.real) + noise)
 
     def _poles(self, point: np.ndarray, log_q: np.ndarray) -> Spectrum:
         assert self.exponents is not None
         wavy, uniform = np.flatnonzero(log_q > -np.inf), np.flatnonzero(log_q == -np.inf)
-        matrices = (array.take(point[wavy], axis=-1) for array in (self.jacobian, self.diffusion, self.exponents))
-        found = log_poles(*matrices, np.minimum(log_q[wavy], _ENDLESS))
+        jacobian, diffusion, exponents = (
+            array.take(point[wavy], axis=-1) for array in (self.jacobian, self.diffusion, self.exponents)
+        )
+        found = log_poles(jacobian, diffusion, exponents, np.minimum(log_q[wavy], _ENDLESS))
         w = np.full((len(found), len(point)), NO_POLE)
         w[:, wavy] = found
         cosine, size = np.cos(w.imag), np.exp(w.real)

@@ -93,7 +93,8 @@ def _track(system: System, polynomials: tuple[Expr, ...], degrees: np.ndarray, s
         if not len(going):
             break
         system = system.take(going)
-        active, time, stride, state, velocity = (array[..., going] for array in (active, time, stride, state, velocity))
+        active, time, stride = active[going], time[going], stride[going]
+        state, velocity = state[:, going], velocity[:, going]
     return ends
 
 

@@ -22,7 +22,7 @@ class Margins:
     """Arrays (row, point). There is a row for each kind, and a further Hopf row for each species beyond two."""
 
     margin: np.ndarray
-    """Positive past the onset, and scaled to be of order 1 far from it; -inf or NaN where it has no meaning."""
+    """Positive past the onset, and scaled to be of order 1 far from it; not finite where it has no meaning."""
     wavenumber: np.ndarray
     frequency: np.ndarray
 
@@ -50,7 +50,7 @@ def margins(
             _highest(result, TURING, points, modes.without_memory(), Spectrum.parity)
         if (len(jacobian) > 2 or modes.exponents is not None) and (rows is None or (rows[points] == WAVE).any()):
             _highest(result, WAVE, points, modes, _wave_measure(modes))
-    result.margin[TURING, result.margin[FOLD] > 0] = np.nan  # a saddle has no Turing threshold
+    result.margin[TURING, result.margin[FOLD] > 0] = np.inf  # a saddle's band reaches k = 0, and has no onset
     return result
 
 
@@ -136,7 +136,7 @@ def grid_margins(
             result.margin[HOPF:, points[walled]] = np.nan
         _highest_mode(result, TURING, points, modes.without_memory(), Spectrum.parity, boxes)
         _highest_mode(result, WAVE, points, modes, _wave_measure(modes), boxes)
-        result.margin[TURING, points[saddle & ~walled]] = np.nan
+        result.margin[TURING, points[saddle & ~walled]] = np.inf
     return result
 
 

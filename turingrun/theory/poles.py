@@ -25,6 +25,13 @@ def log_poles(jacobian: np.ndarray, diffusion: np.ndarray, exponents: np.ndarray
     for start in range(0, len(point), size):
         i, p = slot[start : start + size], point[start : start + size]
         poles[i, p] = _newton(jacobian[..., p], diffusion[..., p], orders[:, p], log_q[p], seeds[i, p])
+    # A zero that moves far when J is barely changed is made of rounding: the determinant of a conserved total, say.
+    i, p = np.nonzero(~np.isnan(poles))
+    nudged = jacobian * (1 + 1e-13 * np.eye(len(jacobian)))[..., None]
+    for part in np.split(np.arange(len(p)), range(size, len(p), size)):
+        slot, point = i[part], p[part]
+        step = _step(nudged[..., point], diffusion[..., point], orders[:, point], log_q[point], poles[slot, point])
+        poles[slot, point] = np.where(modulus(step) < 0.03, poles[slot, point], NO_POLE)
     return poles
 
 
@@ -57,7 +64,7 @@ def _newton(
     for _ in range(_STEPS):
         step = _step(jacobian, diffusion, orders, log_q, w)
         size = modulus(step)
-        w = w - step * np.minimum(1, reach / np.maximum(size, 1e-300))
+        w = w - step * np.minimum(1, reach / size)
         angle = np.abs(w.imag)
         settled = (np.abs(step.imag) < 1e-9) & (np.abs(step.real) < 1e-9 + 1e-13 * np.abs(w.real))
         found = settled & (angle < np.pi - 1e-9)

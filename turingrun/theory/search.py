@@ -101,7 +101,8 @@ def _linear_parts(expr: Expr, x: str) -> tuple[Expr, Expr] | None:
 
 @lru_cache(maxsize=256)
 def _reduced(species: tuple[str, ...], reactions: tuple[Expr, ...]) -> _Reduction | None:
-    equations, unknowns, divisors = list(reactions), list(species), []
+    equations, unknowns = list(reactions), list(species)
+    divisors: list[Expr] = []
     solved: dict[str, Expr] = {}
     while len(unknowns) > 1:
         options = [

@@ -47,9 +47,9 @@ class _Features:
 
 
 def batches(modes: Modes) -> list[tuple[np.ndarray, Modes]]:
-    """The points in groups whose sampled curves fit the processor's cache."""
+    """The points in groups whose sampled curves take little memory."""
     n, slow = len(modes.jacobian), modes.exponents is not None
-    size = max(1, 5000 // n**2 // (4 if slow else 1))
+    size = max(1, (1_200 if slow else 20_000) // n**2)
     groups = np.split(np.arange(modes.count), range(size, modes.count, size))
     exponents = [None if modes.exponents is None else modes.exponents[:, p] for p in groups]
     return [
@@ -92,7 +92,8 @@ def stability(
                 parts.append((where, _classified(_sampled(some), at_rest[where])))
     peaks = np.full((max((len(part.peaks) for _, part in parts), default=1), count), np.nan)
     growing = np.full((max((len(part.growing) for _, part in parts), default=1), 2, count), np.nan)
-    whole = Stability(np.full(count, NO_STEADY_STATE, np.int8), *np.full((6, count), np.nan), peaks, growing)
+    rates = {field.name: np.full(count, np.nan) for field in fields(Stability)[1:-2]}
+    whole = Stability(np.full(count, NO_STEADY_STATE, np.int8), **rates, peaks=peaks, growing=growing)
     for where, part in parts:
         peaks[: len(part.peaks), where], growing[: len(part.growing), :, where] = part.peaks, part.growing
         for field in fields(Stability)[:-2]:

@@ -107,7 +107,8 @@ def _unbounded(states: States, _: np.ndarray, rows: np.ndarray | None) -> Margin
 
 @np.errstate(all="ignore")
 def _listed(along: Along, low: float, high: float, base: float | None, judge: Judge) -> list[Threshold]:
-    events, _ = _search(along, np.zeros(1, np.intp), *np.array([[low], [high], [base]], float), judge)
+    lows, highs, bases = np.array([[low], [high], [base]], float)
+    events, _ = _search(along, np.zeros(1, np.intp), lows, highs, bases, judge)
     rows = events[["value", "kind", "wavenumber", "frequency"]].tolist()
     return [Threshold(value, KINDS[kind], wavenumber, frequency) for value, kind, wavenumber, frequency in rows]
 
@@ -207,7 +208,7 @@ def _crossings(point: np.ndarray, rows: np.ndarray, values: np.ndarray, calm: Ma
     own = rows, np.arange(len(rows))
     wavenumber, frequency = unstable.wavenumber[own], unstable.frequency[own]
     kind = np.minimum(rows, HOPF)
-    defined = ~np.isnan(calm.margin[own])
+    defined = ~np.isnan(calm.margin[own]) & (unstable.margin[own] < np.inf)
     sudden = ~(calm.margin > 0).any(axis=0)
     real = defined & ((unstable.margin[own] < _NEUTRAL) | sudden) & ((kind != HOPF) | (frequency > 0))
     events = np.zeros(len(rows), _EVENT)

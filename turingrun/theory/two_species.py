@@ -48,7 +48,7 @@ class TwoSpecies:
         near, far = self.determinant / half, half / (self.delta + 0.0)
         edges = np.where(self.b < 0, [far, near], [near, far])
         constant = (self.delta == 0) & (self.b == 0) & (self.determinant < 0)
-        return np.where(constant, [[-1], [np.inf]], np.where((square > 0) & (edges[1] > 0), edges, np.nan))
+        return np.where(constant, np.array([[-1], [np.inf]]), np.where((square > 0) & (edges[1] > 0), edges, np.nan))
 
     def growing(self, band: np.ndarray) -> np.ndarray:
         """(2, 2, point): where the trace is positive, and the band; joined into one if they meet."""
