@@ -26,7 +26,7 @@ class CrystalFit:
     """Of the fitted series."""
     strain: float
     balance: float
-    """The weakest reflection of the first shell over the strongest, in amplitude."""
+    """The weakest reflection of a shell over its strongest, in amplitude: the least of the first and any as strong."""
     phase_error: float
     """The root mean square over the reflections, weighted by intensity, in degrees."""
 
@@ -77,7 +77,8 @@ def fit_crystal(form: Form, values: np.ndarray, axes: np.ndarray, strain: float)
         origins = origins + errors @ refine.T
     variances = 2 * amplitudes**2 @ counts
     best = np.argmax(variances)
-    main = np.abs(values[shell == 0])
+    strong = np.flatnonzero(np.abs(amplitudes[best]) >= 0.8 * abs(amplitudes[best, 0]))
+    balance = min(np.abs(values[shell == n]).min() / np.abs(values[shell == n]).max() for n in strong)
     error = np.degrees(np.sqrt(np.average(errors[best] ** 2, weights=np.abs(values * amplitudes[best, shell]))))
     return CrystalFit(
         axes,
@@ -85,7 +86,7 @@ def fit_crystal(form: Form, values: np.ndarray, axes: np.ndarray, strain: float)
         amplitudes[best],
         float(variances[best]),
         strain,
-        float(main.min() / main.max()),
+        float(balance),
         float(error),
     )
 

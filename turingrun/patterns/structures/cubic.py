@@ -12,7 +12,6 @@ from turingrun.patterns.structures.crystal import CrystalFit, find_lattice, fit_
 from turingrun.patterns.structures.fourier import period_cells
 from turingrun.patterns.structures.survey import Survey, margin
 
-MIN_MATCH = 0.77
 MIN_BALANCE = 0.5
 MIN_BENT_CORE = 0.2  # the match from which a lattice may be a bent one
 MIN_BENT_MATCH = 0.85  # and the match that it needs once straightened, as that fit has more freedom
@@ -33,17 +32,18 @@ class Rule:
     """The least size of the second shell against the first, where the first alone is another structure."""
     network_below: float = -np.inf
     """The signed second shell below which spheres have merged into a network with no name here, such as I-WP."""
+    min_match: float = 0.77
 
 
 RULES = (
     Rule("simple_cubic", forms.SIMPLE_CUBIC, 0.17, 10),
     Rule("bcc", forms.BCC, 0.17, 6, network_below=-0.75),
     Rule("fcc", forms.FCC, 0.17, 4),
-    Rule("single_gyroid", forms.SINGLE_GYROID, 0.25, 6),
+    Rule("single_gyroid", forms.SINGLE_GYROID, 0.22, 6),
     Rule("single_diamond", forms.SINGLE_DIAMOND, 0.2, 4),
     Rule("double_gyroid", forms.DOUBLE_GYROID, 0.25, 20),
     Rule("double_diamond", forms.DOUBLE_DIAMOND, 0.25, 12, min_second_shell=0.2),
-    Rule("fddd", forms.FDDD, np.inf, 8, min_second_shell=0.2),  # symmetry leaves the sides of its cell free
+    Rule("fddd", forms.FDDD, np.inf, 8, min_second_shell=0.2, min_match=0.84),  # its cell's sides are free
 )
 
 
@@ -73,7 +73,7 @@ def _judge(rule: Rule, fit: CrystalFit, match: float, explained: float) -> Label
     evidence = {"match": match, "explained": explained, "balance": fit.balance}
     evidence |= {"phase_error": fit.phase_error, "strain": fit.strain}
     margins = [
-        margin(match, MIN_MATCH, 0.95),
+        margin(match, rule.min_match, 0.95),
         margin(fit.balance, MIN_BALANCE, 0.9),
         margin(fit.phase_error, rule.max_phase_error, 1),
     ]
