@@ -5,11 +5,11 @@ import re
 _NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi "
     "psi omega"
-).split()
+)
 _LETTERS = "αβγδεζηθικλμνξοπρστυφχψω"
 _GREEK = {
-    **dict(zip(_NAMES, _LETTERS, strict=True)),
-    **dict(zip(map(str.capitalize, _NAMES), _LETTERS.upper(), strict=True)),
+    **dict(zip(_NAMES.split(), _LETTERS, strict=True)),
+    **dict(zip(_NAMES.title().split(), _LETTERS.upper(), strict=True)),
     "eps": "ε",
     "lam": "λ",
 }

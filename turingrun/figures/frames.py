@@ -1,0 +1,131 @@
+"""What figures read from a run: its grid, its fields at chosen times, and an honest range for their colours."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from turingrun.errors import InputError, suggestion
+from turingrun.figures.canvas import words
+from turingrun.figures.request import Request, interval
+from turingrun.figures.selection import Selection
+from turingrun.model.builtins import spelled_out
+from turingrun.store.results import Run
+
+_UNIFORM_SHARE = 0.02
+"""The most of a scale that the variations of a uniform field may take up."""
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    time: float
+    fields: np.ndarray
+    """(species, x, ...)."""
+    pattern: str
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    """A run that has fields, even if they diverged."""
+
+    run: Run
+
+    @classmethod
+    def of(cls, selection: Selection) -> "Stored | None":
+        run = selection.run()
+        return cls(run) if run is not None and "field" in run else None
+
+    @cached_property
+    def species(self) -> list[str]:
+        return list(self.run["species"])
+
+    @property
+    def size(self) -> tuple[float, ...]:
+        return tuple(np.atleast_1d(self.run.attrs["size"]).tolist())
+
+    @property
+    def ndim(self) -> int:
+        return len(self.size)
+
+    @property
+    def ok(self) -> bool:
+        return bool(self.run.summary["status"] == "ok")
+
+    @property
+    def verdict(self) -> str:
+        """Its labels, in words."""
+        summary = self.run.summary
+        if not self.ok:
+            return f"{summary['status']} near $t$ = {summary['end_time']:.4g}"
+        motion = summary["motion"] if summary["motion"] != "uniform" else ""
+        return ", ".join(
+            words(label) for label in (self.ndim and summary["pattern"], summary["dynamics"], motion) if label
+        )
+
+    def chosen(self, request: Request, every: bool = False) -> list[int]:
+        """The species that the user names, or else all of them, or the activator."""
+        if not request.species:
+            return list(range(len(self.species))) if every else [self.species.index(self.run.attrs["activator"])]
+        found = [name if name in self.species else spelled_out(name) for name in request.species]
+        for name in found:
+            if name not in self.species:
+                raise InputError(f"--species {name}: the model has no such species; {suggestion(name, self.species)}")
+        return [self.species.index(name) for name in found]
+
+    def one_species(self, request: Request) -> int:
+        if len(request.species) > 1:
+            raise InputError(f"this kind of figure shows one species, not {', '.join(request.species)}")
+        return self.chosen(request)[0]
+
+    @cached_property
+    def final(self) -> Frame:
+        return Frame(self.run.summary["end_time"], self.run["field"], self.run.summary["pattern"])
+
+    @cached_property
+    def snapshots(self) -> list[Frame]:
+        if "snapshots" not in self.run:
+            raise InputError("this run has no snapshots; sweep again with, for example, time: {snapshots: 50}")
+        times = self.run["time"]
+        labels = self.run["snapshot_pattern"] if "snapshot_pattern" in self.run else [""] * len(times)
+        return [Frame(*entry) for entry in zip(times.tolist(), self.run["snapshots"], labels, strict=True)]
+
+    def frames(self, request: Request) -> list[Frame]:
+        """The snapshots within a range of `--at time`, or nearest to each time in its list; without it, all."""
+        snapshots, texts = self.snapshots, request.at.get("time")
+        if not texts:
+            return snapshots
+        if ":" not in texts[0]:
+            both = [self.final, *snapshots] if self.ok else snapshots
+            return [min(both, key=lambda frame: abs(frame.time - time)) for time in request.numbers("time")]
+        low, high = request.interval("time") or interval("time", ":")
+        if not (within := [frame for frame in snapshots if low <= frame.time <= high]):
+            first, last = snapshots[0].time, snapshots[-1].time
+            raise InputError(f"--at time={texts[0]}: there is no snapshot then; they run from {first:g} to {last:g}")
+        return within
+
+    def frame(self, request: Request) -> Frame:
+        """The final state, or the snapshot nearest to `--at time`."""
+        if "time" not in request.at:
+            return self.final
+        if len(found := self.frames(request)) > 1:
+            raise InputError("this kind of figure shows one time, as in --at time=10; `snapshots` shows several")
+        return found[0]
+
+
+def value_range(values: np.ndarray, uniform: bool = False) -> tuple[float, float]:
+    """The ends of a scale. That of a uniform field is wide, so that leftover noise is not stretched into a pattern."""
+    finite = values[np.isfinite(values)]
+    if not finite.size:
+        return 0.0, 1.0
+    low, high = float(finite.min()), float(finite.max())
+    level = max(abs(low), abs(high))
+    if not uniform and high - low > 100 * np.finfo(values.dtype).eps * level:
+        return low, high
+    half = max((high - low) / _UNIFORM_SHARE / 2, 0.1 * level) or 1.0
+    return (low + high) / 2 - half, (low + high) / 2 + half
+
+
+def range_of(frames: list[Frame], species: int) -> tuple[float, float]:
+    """One scale for several frames."""
+    values = np.stack([frame.fields[species] for frame in frames])
+    return value_range(values, len(frames) == 1 and frames[0].pattern == "uniform")

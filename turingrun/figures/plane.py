@@ -1,0 +1,193 @@
+"""A plane of two axes: which axes, where their values lie, and the theory that is drawn behind the runs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from turingrun.config.scope import Scope
+from turingrun.errors import InputError
+from turingrun.figures import palette
+from turingrun.figures.canvas import HALO, Sheet, swatch
+from turingrun.figures.regions import Regions, regions, samples
+from turingrun.figures.request import Request
+from turingrun.figures.selection import Selection, axis_title, codes, is_label, printed
+from turingrun.store.naming import Coordinate
+
+CURVES: dict[str, tuple[str, dict[str, Any]]] = {
+    "turing": ("Turing", {"color": "#0b2a5b", "linestyle": "-"}),
+    "wave": ("wave", {"color": "#225522", "linestyle": (0, (5, 1.5, 1, 1.5))}),
+    "hopf": ("Hopf", {"color": "#a32c00", "linestyle": (0, (4, 1.6))}),
+    "fold": ("fold", {"color": palette.INK, "linestyle": (0, (1, 1.3))}),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Ruler:
+    """How an axis of the sweep lies along a side of a panel."""
+
+    axis: Coordinate
+    values: np.ndarray
+    """Its distinct values."""
+    counted: bool
+    """Whether they stand at 0, 1, 2, ... rather than to scale."""
+    log: bool
+
+    @classmethod
+    def of(cls, selection: Selection, axis: Coordinate, request: Request, side: str, counted: bool = False) -> "Ruler":
+        values = selection.distinct(axis)
+        log = request.is_log(side, values)
+        if log and (is_label(values) or values[0] <= 0):
+            raise InputError(f"--log {side}: the values of {axis.name} are not all positive numbers; leave it linear")
+        return cls(axis, values, counted or is_label(values) or len(values) == 1, log)
+
+    def places(self, selection: Selection) -> np.ndarray:
+        """Each row's place among the values."""
+        if not is_label(self.values):
+            return np.searchsorted(self.values, selection[self.axis.name])
+        known = {text: place for place, text in enumerate(self.values)}
+        return np.array([known.get(text, -1) for text in self.axis.values])[selection.positions(self.axis.dimension)]
+
+    def positions(self, selection: Selection) -> np.ndarray:
+        return self.places(selection) if self.counted else selection[self.axis.name]
+
+    @property
+    def _straight(self) -> np.ndarray:
+        return np.log(self.values) if self.log else self.values.astype(float)
+
+    def _bent(self, straight: np.ndarray) -> np.ndarray:
+        return np.exp(straight) if self.log else straight
+
+    @property
+    def edges(self) -> np.ndarray:
+        """Of the cells around the values."""
+        if self.counted:
+            return np.arange(len(self.values) + 1) - 0.5
+        inner = self._straight
+        ends = np.diff(inner)[[0, -1]].clip(None, np.ptp(inner) / 5) / 2
+        return self._bent(np.concatenate([[inner[0] - ends[0]], (inner[1:] + inner[:-1]) / 2, [inner[-1] + ends[1]]]))
+
+    def limits(self, margin: float = 0.0) -> np.ndarray:
+        """Of the panel: the outer cells' edges, or at least a share `margin` of the range beyond the values."""
+        if self.counted:
+            return self.edges[[0, -1]]
+        low, high = self._bent(self._straight[[0, -1]] + margin * np.ptp(self._straight) * np.array([-1, 1]))
+        return np.array([min(low, self.edges[0]), max(high, self.edges[-1])])
+
+    def position_at(self, share: np.ndarray, limits: np.ndarray) -> np.ndarray:
+        """A share of the way along the side."""
+        if self.log and not self.counted:
+            return limits[0] * (limits[1] / limits[0]) ** share
+        return limits[0] + (limits[1] - limits[0]) * share
+
+    def value_at(self, position: np.ndarray, beyond: bool = True) -> np.ndarray:
+        """Between counted values the scale is a monotone cubic. Past the ends no value changes its sign."""
+        first, last = self.values[[0, -1]]
+        if self.counted:
+            from scipy.interpolate import PchipInterpolator
+
+            curve = PchipInterpolator(np.arange(len(self.values)), self._straight)
+            inside = np.clip(position, 0, len(self.values) - 1)
+            position = self._bent(curve(inside) + curve(inside, 1) * (position - inside))
+        if not beyond:
+            return np.clip(position, first, last)
+        return np.clip(position, first / 100 if first >= 0 else None, last / 100 if last <= 0 else None)
+
+    def mark(self, axes: Axes, side: str, limits: np.ndarray | None = None, most: int = 12) -> None:
+        """Set the side's scale, ticks and limits."""
+        line = axes.xaxis if side == "x" else axes.yaxis
+        if self.counted:
+            step = 1 if is_label(self.values) and len(self.values) <= 40 else -(-len(self.values) // most)
+            texts = [printed(v if isinstance(v, str) else float(f"{v:.5g}")) for v in self.values[::step]]
+            crowded = side == "x" and max(map(len, texts)) * len(texts) > 7 * most
+            tilt: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+            line.set_ticks(np.arange(len(self.values))[::step], texts, **tilt)
+        elif self.log:
+            axes.set(**{f"{side}scale": "log"})
+        elif (self.values == np.round(self.values)).all() and np.ptp(self.values) >= 2:
+            line.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        if limits is not None:
+            axes.set(**{f"{side}lim": tuple(limits)})
+
+    @property
+    def title(self) -> str:
+        return axis_title(self.axis)
+
+
+def leading_axes(selection: Selection) -> list[Coordinate]:
+    """What varies, the most deserving of a side first: numbers before texts, then those with more values."""
+    return sorted(selection.varying, key=lambda axis: (is_label(axis.values), -len(selection.distinct(axis))))
+
+
+def plane_axes(selection: Selection, request: Request) -> tuple[Coordinate, Coordinate] | None:
+    """The axes for x and y, in the config's order unless the user names them; None if there are not two."""
+    x, y = (selection.sweep.axis(name) if name else None for name in (request.x, request.only_y))
+    if x and y and x.name == y.name:
+        raise InputError(f"--x and --y are both {x.name}; name two different axes")
+    named = [axis.name for axis in (x, y) if axis]
+    best = [axis.name for axis in leading_axes(selection) if axis.name not in named][: 2 - len(named)]
+    spare = iter(axis for axis in selection.varying if axis.name in best)
+    x, y = x or next(spare, None), y or next(spare, None)
+    return (x, y) if x and y else None
+
+
+def is_lattice(selection: Selection, x: Ruler, y: Ruler) -> bool:
+    """Whether the runs stand in rows and columns that they mostly fill, and nothing else tells them apart."""
+    alone = {axis.name for axis in selection.varying} <= {x.axis.name, y.axis.name}
+    crossed = x.axis.dimension != y.axis.dimension
+    return alone and (crossed or len(x.values) * len(y.values) <= 1.5 * len(selection.first_replicate()))
+
+
+def smooth_theory(selection: Selection, x: Ruler, y: Ruler, limits: tuple[np.ndarray, np.ndarray]) -> Regions | None:
+    """None if theory has no meaning between the runs, as along an axis of texts or of numbers of cells."""
+    if not selection.depends_only_on(x.axis, y.axis) or min(len(x.values), len(y.values)) < 2:
+        return None
+    beyond = not selection.scope().variant.config.subdiffusion  # an exponent must not pass 1
+
+    def plane(*shares: np.ndarray) -> Scope:
+        sides = zip((x, y), shares, limits, strict=True)
+        return selection.scope([(r.axis, r.value_at(r.position_at(share, ends), beyond)) for r, share, ends in sides])
+
+    try:
+        return regions(plane, samples(selection.scope()))
+    except InputError:
+        return None
+
+
+def draw_theory(
+    sheet: Sheet, axes: Axes, selection: Selection, x: Ruler, y: Ruler, margin: float = 0.0, classes: bool = True
+) -> bool:
+    """Set up a panel and draw the curves, and with `classes` the regions. Returns whether theory filled the plane."""
+    limits = x.limits(margin), y.limits(margin)
+    found = smooth_theory(selection, x, y, limits)
+
+    def placed(vertices: np.ndarray) -> np.ndarray:
+        return np.column_stack([x.position_at(vertices[:, 0], limits[0]), y.position_at(vertices[:, 1], limits[1])])
+
+    if found and classes:
+        for label, (vertices, path_codes) in found.areas.items():
+            axes.add_patch(PathPatch(Path(placed(vertices), path_codes), color=palette.colour(label), lw=0.4, zorder=0))
+        sheet.key_labels({label: swatch(label) for label in found.areas}, "linear class")
+    elif classes and is_lattice(selection, x, y):
+        draw_cells(sheet, axes, selection, x, y, selection["linear_class"], "linear class")
+    for kind, vertices in found.curves.items() if found else ():
+        name, style = CURVES[kind]
+        axes.plot(*placed(vertices).T, **style, linewidth=1.8, zorder=4, path_effects=HALO)
+        sheet.key(name, Line2D([], [], **style, linewidth=1.8), "threshold")
+    return found is not None
+
+
+def draw_cells(
+    sheet: Sheet, axes: Axes, selection: Selection, x: Ruler, y: Ruler, labels: np.ndarray, heading: str
+) -> None:
+    """Fill the cell around each point with the colour of its label."""
+    distinct, which = codes(labels)
+    picture = np.zeros((len(y.values), len(x.values), 4))
+    picture[y.places(selection), x.places(selection)] = to_rgba_array(list(map(palette.colour, distinct)))[which]
+    axes.pcolormesh(x.edges, y.edges, picture, zorder=0, rasterized=True)
+    sheet.key_labels({label: swatch(label) for label in distinct}, heading)
