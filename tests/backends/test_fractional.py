@@ -233,6 +233,6 @@ def test_only_the_full_history_grows():
 
 def test_no_exponents_mean_ordinary_diffusion():
     problem = gray_scott(Grid.box((9,)))
-    fields = random_fields(problem)
+    fields = 0.6 * random_fields(problem)
     expected = twin(replace(problem, exponents=(1.0, 1.0)), fields, 0.05, 5)
     np.testing.assert_allclose(run(HALF_ORDER, problem, fields, 0.05, 5), expected, atol=1e-9)

@@ -1,7 +1,7 @@
 """Which time steps are stable, which are accurate, and which deserve a warning."""
 
 import math
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -51,17 +51,18 @@ def stable_step(method: Method, problem: Problem, rates: Rates) -> float:
     if method is SEMI_IMPLICIT:
         values = np.linalg.eigvals(split.linear(deciding_wavenumbers(problem)[:, None] ** 2))
         limit = step_for(1 - 1e-9, values.real[values.imag == 0].max(initial=0.0))
-    return min(limit, _explicit_limit(method, _radius(split.jacobian), rates.stiffness))
+    implicit = _radius(split.jacobian)
+    if not rates.stiffness > 2 * implicit:
+        return limit
+    return min(limit, _reach(method, math.ceil(32 * implicit / rates.stiffness) / 32) / rates.stiffness)
 
 
-def _explicit_limit(method: Method, implicit: float, stiffness: float) -> float:
-    """For a cell that relaxes at the fastest rate present, in the best case: L takes the part `implicit` of that."""
-    if not stiffness > 2 * implicit:
-        return math.inf
-    trials = np.geomspace(2.0, 2000.0, 1000)[:, None, None]  # of dt times the stiffness
-    share = implicit / stiffness
+@cache
+def _reach(method: Method, share: float) -> float:
+    """The largest stable dt times the rate at which a cell relaxes, in the best case: L takes a share of that rate."""
+    trials = np.geomspace(2.0, 64.0, 500)[:, None, None]
     unstable = np.flatnonzero(np.abs(method.amplification(-share * trials, (share - 1) * trials, 1.0)) > 1 + 1e-9)
-    return float(trials[max(unstable[0] - 1, 0), 0, 0]) / stiffness if len(unstable) else math.inf
+    return float(trials[max(unstable[0] - 1, 0), 0, 0]) if len(unstable) else math.inf
 
 
 def auto_step(method: Method, problem: Problem, rates: Rates) -> float:
