@@ -8,10 +8,25 @@ from typing import Annotated
 
 import typer
 
-from turingrun.cli import analyze, classify, init, merge, models, schema, status, sweep, table
+from turingrun.cli import (
+    analyze,
+    classify,
+    export,
+    init,
+    merge,
+    models,
+    plot,
+    report,
+    schema,
+    status,
+    submit,
+    sweep,
+    table,
+    task,
+)
 from turingrun.cli.messages import MessageHandler, say
 from turingrun.errors import InputError, TuringrunError
-from turingrun.runner.signals import Interrupted
+from turingrun.runner.signals import Interrupted, interruptible
 from turingrun.version import __version__
 
 app = typer.Typer(
@@ -25,7 +40,11 @@ for command in (
     sweep.sweep,
     analyze.analyze,
     table.table,
+    plot.plot,
+    report.report,
+    export.export,
     classify.classify,
+    submit.submit,
     status.status,
     merge.merge,
     init.init,
@@ -33,6 +52,7 @@ for command in (
     schema.schema,
 ):
     app.command()(command)
+app.command(hidden=True)(task.task)
 
 
 def _show_version(wanted: bool) -> None:
@@ -55,7 +75,8 @@ def main(arguments: list[str] | None = None) -> None:
     logger, handler = logging.getLogger("turingrun"), MessageHandler()
     logger.addHandler(handler)
     try:
-        app(arguments, prog_name="turingrun")
+        with interruptible():
+            app(arguments, prog_name="turingrun")
     except TuringrunError as error:
         say(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -16,6 +16,7 @@ from turingrun.config.variant import Variant
 from turingrun.grid import AXES, PERIODIC, Grid, Wall
 from turingrun.model.evaluate import evaluate
 from turingrun.model.expression import SPACE, TIME, ZERO, Expr
+from turingrun.theory.linear import Linear
 
 if TYPE_CHECKING:
     from turingrun.config.scope import Scope
@@ -57,26 +58,25 @@ def _box(scope: Scope) -> tuple[np.ndarray, np.ndarray]:
     shape = _given_shape(scope)
     with np.errstate(all="ignore"):
         if shape is None and size is not None:
-            wanted = np.ceil(size / _default_spacing(scope) / 16 - 1e-9) * 16
+            wanted = np.ceil(size / _default_spacing(scope.linear_without_start) / 16 - 1e-9) * 16
             cells = np.where(np.isfinite(wanted), wanted, _DEFAULT_CELLS[ndim])
             shape = np.broadcast_to(np.clip(cells, 16, _MOST_DEFAULT_CELLS[ndim]), (ndim, scope.count))
         elif shape is None:
             shape = np.full((ndim, scope.count), float(_DEFAULT_CELLS[ndim]))
         if size is None:
             wavelength = scope.linear.wavelength
-            size = np.maximum(np.round(shape[:1] * _default_spacing(scope) / wavelength), 1) * wavelength
+            size = np.maximum(np.round(shape[:1] * _default_spacing(scope.linear) / wavelength), 1) * wavelength
         return shape, size if len(size) == ndim else np.vstack([size, size / shape[0] * shape[1:]])
 
 
 def _given_shape(scope: Scope) -> np.ndarray | None:
     if (written := scope.variant.config.domain.shape) is not None:
-        return np.array([scope.array(cells) for cells in written])
+        return np.array([scope.array(cells) for cells in written]).reshape(-1, scope.count)
     stored = stored_shape(scope.variant)
     return None if stored is None else np.repeat(np.array(stored, dtype=float)[:, None], scope.count, axis=1)
 
 
-def _default_spacing(scope: Scope) -> np.ndarray:
-    linear = scope.linear
+def _default_spacing(linear: Linear) -> np.ndarray:
     coarsest = linear.wavelength / _CELLS_PER_WAVELENGTH
     for_the_band = 2 * np.pi / np.where(np.isfinite(linear.band_max), linear.band_max, np.nan)
     return np.where(

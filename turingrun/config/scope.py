@@ -126,32 +126,41 @@ class Scope:
 
     @property
     def points(self) -> Points:
-        return self.once("the parameters", self._points)
-
-    def _points(self) -> Points:
+        """On a continuum of steady states they also hold the start, whose totals pick one."""
         from turingrun.config.start import start_means
 
+        config, points = self.variant.config, self._points_without_start
+        if config.initial is None or config.steady_state or not self.linear_without_start.undetermined.any():
+            return points
+        return self.once("the start", lambda: replace(points, start=start_means(self)))
+
+    @property
+    def _points_without_start(self) -> Points:
         variant, choice = self.variant, self.variant.config.steady_state
-        labels = (*variant.model.parameters, *filter(None, [variant.threshold]))
-        points = Points(
-            variant.model,
-            {label: self[label] for label in labels},
-            self.count,
-            self.by_species(variant.config.subdiffusion, 1.0) if variant.config.subdiffusion else None,
-            self.by_species(choice, np.nan) if isinstance(choice, dict) and choice else None,
-            most_activator=isinstance(choice, str),
+        return self.once(
+            "the parameters",
+            lambda: Points(
+                variant.model,
+                {label: self[label] for label in (*variant.model.parameters, *variant.config.threshold)},
+                self.count,
+                self.by_species(variant.config.subdiffusion, 1.0) if variant.config.subdiffusion else None,
+                self.by_species(choice, np.nan) if isinstance(choice, dict) and choice else None,
+                most_activator=isinstance(choice, str),
+            ),
         )
-        if variant.config.initial is not None and points.near is None:
-            self._known["theory"] = linear = linearise(points)
-            if linear.undetermined.any():  # a continuum of states: the start's totals pick one
-                del self._known["theory"]
-                return replace(points, start=start_means(self))
-        return points
+
+    @property
+    def linear_without_start(self) -> Linear:
+        return self.once("theory", lambda: linearise(self._points_without_start))
 
     @property
     def linear(self) -> Linear:
         points = self.points
-        return self.once("theory", lambda: linearise(points))
+        return (
+            self.linear_without_start
+            if points.start is None
+            else self.once("theory's choice", lambda: linearise(points))
+        )
 
     def along(self, label: str) -> Along:
         """The points as one pin, or the threshold's parameter, changes."""

@@ -2,8 +2,8 @@
 
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from types import FrameType
 
 STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
@@ -36,13 +36,29 @@ class StopRequest:
 
 
 @contextmanager
-def stop_requests() -> Iterator[StopRequest]:
-    """Only the main thread can receive signals; elsewhere no request ever comes."""
-    request = StopRequest()
+def _handled_by(handler: Callable[[int, FrameType | None], None]) -> Iterator[None]:
+    """Only the main thread can receive signals; elsewhere none ever comes."""
     main = threading.current_thread() is threading.main_thread()
-    previous = {number: signal.signal(number, request.handle) for number in STOPPING if main}
+    previous = {number: signal.signal(number, handler) for number in STOPPING if main}
     try:
-        yield request
+        yield
     finally:
-        for number, handler in previous.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        for number, former in previous.items():
+            signal.signal(number, signal.SIG_DFL if former is None else former)
+
+
+@contextmanager
+def stop_requests() -> Iterator[StopRequest]:
+    """For work that has something to save: a signal is noted, and the work looks for it."""
+    request = StopRequest()
+    with _handled_by(request.handle):
+        yield request
+
+
+def interruptible() -> AbstractContextManager[None]:
+    """For all other work: a signal raises Interrupted at once."""
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        raise Interrupted(number)
+
+    return _handled_by(interrupt)

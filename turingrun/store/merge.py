@@ -3,7 +3,6 @@
 import os
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -15,7 +14,7 @@ from turingrun.store.parts import Parts
 from turingrun.store.writing import Tally, fingerprint, write_results
 
 _LONG_AGO = 86_400
-"""The time stamp of a file with failed runs, so that Make builds it again."""
+"""The time stamp that has Make build a file again: one with failed runs, or whose config was edited meanwhile."""
 
 
 @dataclass(frozen=True)
@@ -49,11 +48,8 @@ def merge_partial(plan: Plan, jobs: Sequence[Job], inventory: Inventory, output:
 
 def _stamp(path: Path, plan: Plan, complete: bool) -> None:
     """Make a complete file newer than everything that it was made from, even if a clock runs ahead."""
-    source, moment = plan.source, time.time_ns()
-    for origin in [source.path(name) for name in (Path(source.name).name, *source.inputs)] if source.folder else []:
-        with suppress(OSError):
-            moment = max(moment, origin.stat().st_mtime_ns + 1_000_000)
-    moment = moment if complete else _LONG_AGO * 10**9
+    moment = max([time.time_ns(), *(stamp + 1_000_000 for stamp in plan.source.stamps.values() if stamp)])
+    moment = moment if complete and plan.source.is_current() else _LONG_AGO * 10**9
     try:
         os.utime(path, ns=(moment, moment))
     except PermissionError:  # only the owner may name a time

@@ -1,5 +1,5 @@
 model:
-  description: The Lengyel-Epstein model of the chlorite-iodide-malonic acid reaction; spots
+  description: The Lengyel-Epstein model of the chlorite-iodide-malonic acid reaction; stripes
   reactions:
     u: a - u - 4*u*v/(1 + u^2)
     v: sigma*b*(u - u*v/(1 + u^2))
