@@ -159,6 +159,14 @@ def test_a_box_delays_onset_to_that_of_its_best_mode():
     assert summary(grid_thresholds(along, 1, 9, Grid.box(()), discrete=True)) == [("hopf", 5)]
 
 
+def test_a_large_box_has_nearly_the_unbounded_wave_threshold():
+    along = varying(point(WAVE), "a")
+    found, unbounded = grid_thresholds(along, 0.3, 0.6, Grid.box((256,), (200,)), False), thresholds(along, 0.3, 0.6)
+    assert [threshold.kind for threshold in found] == ["hopf", "wave"]
+    assert 0 < unbounded[1].value - found[1].value < 1e-5
+    assert found[1].wavenumber == approx(49 * 2 * np.pi / 200)
+
+
 def test_between_fixed_walls_the_brusselator_needs_a_least_length():
     along = varying(point(BRUSSELATOR, {"A": 2, "B": 5.45, "Du": 0.008, "Dv": 0.004}), "length")
     (found,) = grid_thresholds(along, 0.1, 2, lambda size: Grid.box((64,), (size,), Wall("fixed", (2, 2.725))), False)

@@ -117,19 +117,31 @@ def box_modes(jacobian: np.ndarray, diffusion: np.ndarray, grid: Grid, exponents
     if not np.isfinite(theory.growth_rate[0]):
         return BoxModes(0, float(theory.growth_rate[0]), ())
     unstable = int(unstable_modes(theory, grid.shape, np.reshape(grid.size, (-1, 1)), grid.walls)[0])
-    squares, most = axis_squares(grid), min(max(unstable, 1), _LISTED)
-    peaks = theory.peaks[:, 0]
-    found = [modes_beside(squares, q, most) for q in (0.0, *peaks[~np.isnan(peaks)], np.inf)]
-    q, positions = (np.concatenate(column, axis=-1) for column in zip(*found, strict=True))
-    once = np.unique(positions, axis=1, return_index=True)[1] if squares else np.zeros(1, int)
-    q, positions = q[once], positions[:, once]
+    q, positions = _contenders(axis_squares(grid), theory, min(max(unstable, 1), _LISTED))
     distinct, inverse = np.unique(q, return_inverse=True)
     roots = modes.at(np.zeros(len(distinct), np.intp), np.log(distinct)).leading()[inverse]
-    grows = ((theory.growing[:, 0] < q) & (q < theory.growing[:, 1])).any(axis=0)
+    grows = _grows(theory, q)
     fastest = np.fmax.reduce(roots.real, initial=0 if modes.exponents is not None and grid.ndim else -np.inf)
     order = np.flatnonzero(grows)[np.lexsort((q[grows], -roots.real[grows]))][:_LISTED]
     listed = _listed(_axes(grid.shape, grid.walls), positions[:, order], q[order], roots[order])
     return BoxModes(unstable, float(fastest if unstable else min(fastest, 0.0)) + 0.0, listed)
+
+
+def _grows(theory: Stability, q: np.ndarray) -> np.ndarray:
+    return np.asarray(((theory.growing[:, 0] < q) & (q < theory.growing[:, 1])).any(axis=0))
+
+
+def _contenders(squares: list[np.ndarray], theory: Stability, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """Distinct modes that include the `most` fastest of those that grow, and the fastest of all."""
+    if not squares:
+        return modes_beside(squares, 0.0, 1)
+    ends = np.array([sum(axis[end] for axis in squares) for end in (0, -1)])
+    peaks = theory.peaks[~np.isnan(theory.peaks)]
+    crowded = _grows(theory, np.concatenate([ends, peaks]))
+    found = [modes_beside(squares, q, most if c else 1) for q, c in zip((0.0, np.inf, *peaks), crowded, strict=True)]
+    q, positions = (np.concatenate(column, axis=-1) for column in zip(*found, strict=True))
+    once = np.unique(np.ravel_multi_index(tuple(positions), [len(axis) for axis in squares]), return_index=True)[1]
+    return q[once], positions[:, once]
 
 
 def _listed(axes: list[_Axis], positions: np.ndarray, q: np.ndarray, roots: np.ndarray) -> tuple[Mode, ...]:

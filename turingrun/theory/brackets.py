@@ -35,8 +35,9 @@ def crossing(
         xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
         share = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
         least = limit[active] / np.abs(b - a)
-        smooth = (phi * phi < xi) & ((1 - phi) * (1 - phi) < 1 - xi) & (fa != 0) & (fb != 0)
-        share = np.minimum(np.maximum(np.where(smooth, share, 0.5), least), 1 - least)
+        share = np.where((phi * phi < xi) & ((1 - phi) * (1 - phi) < 1 - xi), share, 0.5)
+        share = np.where(fc == 0, 0.5, np.where(fa == 0, 0.0, np.where(fb == 0, 1.0, share)))  # step off a zero
+        share = np.minimum(np.maximum(share, least), 1 - least)
         going = least < 0.5
         active, a, b, fa, fb, share = (array[going] for array in (active, a, b, fa, fb, share))
     return outside, inside
