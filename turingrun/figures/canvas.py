@@ -41,6 +41,7 @@ _STYLE: dict[str, Any] = {
     "lines.linewidth": 1.6,
     "legend.fontsize": 9,
     "legend.frameon": False,
+    "hatch.linewidth": 0.4,
     "image.origin": "lower",
     "savefig.dpi": 180,
     "savefig.bbox": "tight",
@@ -179,8 +180,8 @@ def mark_outcomes(sheet: Sheet, axes: Axes, x: np.ndarray, status: np.ndarray) -
         sheet.key_labels({outcome: line}, "no result")
 
 
-def swatch(label: str) -> Patch:
-    return Patch(facecolor=palette.colour(label), edgecolor=palette.FAINT, linewidth=0.5)
+def swatch(label: str, hatch: str | None = None) -> Patch:
+    return Patch(facecolor=palette.colour(label), edgecolor=palette.FAINT, linewidth=0.5, hatch=hatch)
 
 
 def notice(axes: Axes, text: str) -> None:
@@ -204,11 +205,15 @@ def set_log(axes: Axes, scale: str, name: str) -> None:
     (axes.set_xscale if scale == "x" else axes.set_yscale)("log", nonpositive="mask")
 
 
-def save(figure: Figure, path: Path, title: str | None) -> None:
+def entitle(figure: Figure, title: str) -> None:
+    """Put a line above all else; saving widens the page to hold it."""
     if title:
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
         box, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
-        figure.text((box.x0 + box.x1) / 2 / width, (box.y1 + 0.1) / height, literal(title), ha="center", fontsize=12)
+        figure.text((box.x0 + box.x1) / 2 / width, (box.y1 + 0.1) / height, title, ha="center", fontsize=12)
+
+
+def save(figure: Figure, path: Path) -> None:
     with published(path) as temporary:
         figure.savefig(temporary, format=path.suffix[1:].lower(), metadata=FORMATS[path.suffix.lower()])

@@ -7,8 +7,9 @@ import numpy as np
 
 from turingrun.errors import InputError, suggestion
 from turingrun.figures.canvas import words
-from turingrun.figures.request import Request, interval
+from turingrun.figures.request import Request
 from turingrun.figures.selection import Selection
+from turingrun.grid import AXES, NO_FLUX, PERIODIC, Grid
 from turingrun.model.builtins import spelled_out
 from turingrun.store.results import Run
 
@@ -64,18 +65,19 @@ class Stored:
 
     def chosen(self, request: Request, every: bool = False) -> list[int]:
         """The species that the user names, or else all of them, or the activator."""
-        if not request.species:
-            return list(range(len(self.species))) if every else [self.species.index(self.run.attrs["activator"])]
-        found = [name if name in self.species else spelled_out(name) for name in request.species]
-        for name in found:
-            if name not in self.species:
-                raise InputError(f"--species {name}: the model has no such species; {suggestion(name, self.species)}")
-        return [self.species.index(name) for name in found]
+        if request.species:
+            return [_place(name, self.species) for name in request.species]
+        return list(range(len(self.species))) if every else [self.one_species(request)]
 
     def one_species(self, request: Request) -> int:
-        if len(request.species) > 1:
-            raise InputError(f"this kind of figure shows one species, not {', '.join(request.species)}")
-        return self.chosen(request)[0]
+        return species_named(request, self.species, self.species.index(self.run.attrs["activator"]))
+
+    @property
+    def grid(self) -> Grid:
+        """With all walls no-flux, which is as much as a picture needs to know."""
+        kinds = self.run.attrs["boundary"]
+        walls = tuple(PERIODIC if kinds[axis] == "periodic" else NO_FLUX for axis in AXES[: self.ndim])
+        return Grid(self.final.fields.shape[1:], self.size, walls, self.run.get("mask"))
 
     @cached_property
     def final(self) -> Frame:
@@ -97,7 +99,7 @@ class Stored:
         if ":" not in texts[0]:
             both = [self.final, *snapshots] if self.ok else snapshots
             return [min(both, key=lambda frame: abs(frame.time - time)) for time in request.numbers("time")]
-        low, high = request.interval("time") or interval("time", ":")
+        low, high = request.interval("time")
         if not (within := [frame for frame in snapshots if low <= frame.time <= high]):
             first, last = snapshots[0].time, snapshots[-1].time
             raise InputError(f"--at time={texts[0]}: there is no snapshot then; they run from {first:g} to {last:g}")
@@ -110,6 +112,25 @@ class Stored:
         if len(found := self.frames(request)) > 1:
             raise InputError("this kind of figure shows one time, as in --at time=10; `snapshots` shows several")
         return found[0]
+
+
+def _place(name: str, species: list[str]) -> int:
+    if name not in species and spelled_out(name) not in species:
+        raise InputError(f"--species {name}: the model has no such species; {suggestion(name, species)}")
+    return species.index(name if name in species else spelled_out(name))
+
+
+def species_named(request: Request, species: list[str], activator: int) -> int:
+    if len(request.species) > 1:
+        raise InputError(f"this kind of figure shows one species, not {', '.join(request.species)}")
+    return _place(request.species[0], species) if request.species else activator
+
+
+def species_pair(request: Request, species: list[str]) -> tuple[int, int]:
+    if len(species) < 2 or len(request.species) not in (0, 2):
+        raise InputError(f"a portrait needs two species, as in --species u,v; the model has {', '.join(species)}")
+    first, second = (_place(name, species) for name in request.species or species[:2])
+    return first, second
 
 
 def value_range(values: np.ndarray, uniform: bool = False) -> tuple[float, float]:
@@ -129,3 +150,26 @@ def range_of(frames: list[Frame], species: int) -> tuple[float, float]:
     """One scale for several frames."""
     values = np.stack([frame.fields[species] for frame in frames])
     return value_range(values, len(frames) == 1 and frames[0].pattern == "uniform")
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A run that gets a panel, whatever became of it."""
+
+    caption: str
+    point: Selection
+    stored: Stored | None
+
+    @property
+    def status(self) -> str:
+        return str(self.point.status[0])
+
+
+def shown_runs(selection: Selection, request: Request, most: int, spatial: bool) -> tuple[list[Shown], list[Stored]]:
+    """The chosen runs, and those of them that have fields. Of replicates, the first unless the user names them."""
+    chosen = selection if "replicate" in request.at else selection.first_replicate()
+    runs = [Shown(caption, one, Stored.of(one)) for caption, one in chosen.runs(most, "runs")]
+    found = [run.stored for run in runs if run.stored]
+    if spatial and any(stored.ndim == 0 for stored in found):
+        raise InputError("the well-mixed ODE has no field in space; plot portrait, or curve --x time")
+    return runs, found

@@ -1,19 +1,146 @@
-"""The kinds of figure, and the choice of one for a file."""
+"""The kinds of figure, what each accepts, and the choice of one for a file."""
 
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
-from turingrun.figures.atlas import atlas
-from turingrun.figures.canvas import save, styled
-from turingrun.figures.phase import phase
+from matplotlib.figure import Figure
+
+from turingrun.errors import InputError, suggestion
+from turingrun.figures import atlas, bifurcation, curves, fields, lines, modes, overview, phase, portrait, spectra
+from turingrun.figures.canvas import FORMATS, entitle, save, styled, wrapped
+from turingrun.figures.plane import Ruler, is_lattice, leading_axes, plane_axes
 from turingrun.figures.request import Request
-from turingrun.figures.selection import Selection
+from turingrun.figures.selection import Selection, is_label
+from turingrun.figures.symbols import literal
 from turingrun.store.results import Results
+
+_USUAL_PANELS, _USUAL_TILES, _USUAL_GALLERY = 12, 400, 24
+
+
+@dataclass(frozen=True)
+class Kind:
+    draw: Callable[[Selection, Request], Figure] | None
+    """None for the film, which is no single figure."""
+    options: tuple[str, ...]
+    """Those that it heeds, besides --at and --title."""
+    logs: tuple[str, ...] = ()
+    inner: tuple[str, ...] = ()
+    """The names for --at that choose within a run, rather than among runs."""
+
+
+KINDS = {
+    "phase": Kind(phase.phase, ("x", "y", "color"), ("x", "y", "color")),
+    "atlas": Kind(atlas.atlas, ("x", "y", "color", "species"), ("x", "y"), ("time",)),
+    "curve": Kind(curves.curve, ("x", "y", "color", "species"), ("x", "y"), ("time",)),
+    "bifurcation": Kind(bifurcation.bifurcation, ("x", "y", "color", "species"), ("x", "y")),
+    "eigenvalues": Kind(bifurcation.eigenvalues, ("x",), ("x",)),
+    "dispersion": Kind(modes.dispersion, ("x", "y", "color"), ("x", "y"), ("wavenumber",)),
+    "growth": Kind(modes.growth, ("x",), ("x", "y"), ("wavenumber",)),
+    "run": Kind(overview.overview, ("species",)),
+    "field": Kind(fields.field, ("species",), (), ("time",)),
+    "snapshots": Kind(fields.snapshots, ("species",), (), ("time",)),
+    "spectrum": Kind(spectra.spectrum, ("species",), ("y", "color"), ("wavenumber",)),
+    "profile": Kind(lines.profile, ("x", "species"), ("y",), ("time", "x", "y", "z")),
+    "spacetime": Kind(lines.spacetime, ("x", "species"), (), ("time", "x", "y", "z")),
+    "portrait": Kind(portrait.portrait, ("species",)),
+    "movie": Kind(None, ("species",), (), ("time",)),
+}
 
 
 def plot(results: Results, kind: str | None, output: Path, request: Request) -> str:
-    selection = Selection.of(results, request.at)
-    kind = kind or ("atlas" if selection.sweep.simulated else "phase")
-    output.parent.mkdir(parents=True, exist_ok=True)
+    """Write a figure, and return its kind."""
+    if kind is not None and kind not in KINDS:
+        raise InputError(f"there is no kind of figure called {kind}; {suggestion(kind, KINDS)}")
+    kind = kind or ("movie" if output.suffix.lower() == ".gif" else None)
+    _check_output(output, kind)
     with styled():
-        save({"atlas": atlas, "phase": phase}[kind](selection, request), output, request.title)
+        kind, selection, title = choose(results, kind, request)
+        figure = draw(selection, request) if (draw := KINDS[kind].draw) else None
+        output.parent.mkdir(parents=True, exist_ok=True)
+        if figure is None:
+            fields.movie(selection, request, output, title)
+        else:
+            entitle(figure, title)
+            save(figure, output)
     return kind
+
+
+def choose(results: Results, kind: str | None, request: Request) -> tuple[str, Selection, str]:
+    """The kind, the rows that it shows, and a title that gives the values of the axes that are held."""
+    inner = KINDS[kind].inner if kind else ("time",)
+    selection = Selection.of(results, {name: texts for name, texts in request.at.items() if name not in inner})
+    if kind is None:
+        selection = _sliced(selection, request)
+        kind = usual_kind(selection, request)
+    _check_options(kind, request)
+    whole, varying = Selection.of(results, {}), {axis.name for axis in selection.varying}
+    held = wrapped(selection.caption(axis for axis in whole.varying if axis.name not in varying), 70)
+    return kind, selection, held if request.title is None else literal(request.title)
+
+
+def _check_output(output: Path, kind: str | None) -> None:
+    formats = [".gif"] if kind == "movie" else list(FORMATS)
+    if output.suffix.lower() not in formats:
+        raise InputError(
+            f"{output}: {'a movie' if kind == 'movie' else 'a figure'} is written to {' or '.join(formats)}"
+        )
+    if output.is_dir():
+        raise InputError(f"{output} is a folder; name a file with -o")
+
+
+def _check_options(kind: str, request: Request) -> None:
+    """An option that would do nothing is a mistake."""
+    known = KINDS[kind]
+    stray = [
+        f"--{name}" for name in ("x", "y", "color", "species") if getattr(request, name) and name not in known.options
+    ]
+    stray += [f"--log {scale}" for scale in sorted(request.log or ()) if scale not in known.logs]
+    stray += ["--at time"] if "time" in request.at and "time" not in known.inner else []
+    if stray:
+        heeded = [*(f"--{name}" for name in known.options), *([f"--log {','.join(known.logs)}"] if known.logs else [])]
+        raise InputError(f"{kind} has no use for {stray[0]}; it takes {', '.join(heeded)}, --at and --title")
+
+
+def _sliced(selection: Selection, request: Request) -> Selection:
+    """Hold the last axes at their first values until few enough panels are left."""
+    plane = plane_axes(selection, request) if _names_axes(selection, request) else None
+    while plane and (others := selection.across(*plane)):
+        places = {axis.dimension: selection.positions(axis.dimension) for axis in others}
+        if math.prod(len(set(found.tolist())) for found in places.values()) <= _USUAL_PANELS:
+            break
+        last = places[others[-1].dimension]
+        selection = selection.where(last == last[0])
+    return selection
+
+
+def _names_axes(selection: Selection, request: Request) -> bool:
+    """Whether --x and --y, as far as they are given, are axes of the sweep."""
+    given = [name for name in (request.x, *request.y) if name]
+    sweep = selection.sweep
+    return (
+        request.x != "time" and len(request.y) < 2 and all("*" not in n and sweep.name(n) in sweep.axes for n in given)
+    )
+
+
+def usual_kind(selection: Selection, request: Request) -> str:
+    simulated, points = selection.sweep.simulated, len(selection.first_replicate())
+    repeated = points < len(selection)
+    if not _names_axes(selection, request):
+        return "curve"
+    if not selection.varying:
+        return "dispersion" if not simulated else "field" if "time" in request.at else "atlas" if repeated else "run"
+    if plane := plane_axes(selection, request):
+        x, y = (Ruler.of(selection, axis, Request(), "x") for axis in plane)
+        parts = selection.split(selection.across(*plane), _USUAL_PANELS)
+        most = _USUAL_TILES if all(is_lattice(part, x, y) for _, part in parts) else _USUAL_GALLERY
+        return "atlas" if simulated and not (repeated or request.color) and points <= most else "phase"
+    axis = leading_axes(selection)[0]
+    parameter = not is_label(axis.values) and not selection.sweep.pin(axis).startswith("@")
+    critical = any(name.endswith("_critical") for name in selection.sweep.results)
+    if not simulated:
+        return "bifurcation" if parameter and not critical else "curve"
+    if parameter and points > 4:
+        return "bifurcation"
+    return "atlas" if points <= _USUAL_GALLERY and not repeated else "curve"

@@ -45,10 +45,10 @@ class Request:
         """The values that --at lists for a time or a position."""
         return [number(name, part) for text in self.at.get(name, ()) for part in text.split(",")]
 
-    def interval(self, name: str) -> tuple[float, float] | None:
+    def interval(self, name: str) -> tuple[float, float]:
         """The range that --at gives for a time or the wavenumber."""
         if name not in self.at:
-            return None
+            return -np.inf, np.inf
         if len(self.at[name]) > 1 or ":" not in self.at[name][0]:
             raise InputError(f"this kind of figure takes one range of {name}, as in --at {name}=0:10")
         return interval(name, self.at[name][0])

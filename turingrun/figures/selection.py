@@ -23,6 +23,7 @@ from turingrun.store.results import (
     stored_source,
 )
 
+MOST_CURVES = 32
 _LONGEST_TEXT = 36
 
 

@@ -1,0 +1,177 @@
+"""Summary variables against an axis or against time, and how often each label occurs."""
+
+from fnmatch import fnmatchcase
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter
+
+from turingrun.errors import InputError
+from turingrun.figures import palette
+from turingrun.figures.atlas import is_well_mixed
+from turingrun.figures.canvas import MOST_PANELS, Sheet, mark_outcomes, series_styles, set_log, swatch, words
+from turingrun.figures.histories import histories
+from turingrun.figures.phase import observed, shares, with_outcomes
+from turingrun.figures.plane import Ruler, leading_axes
+from turingrun.figures.request import Request
+from turingrun.figures.selection import MOST_CURVES, Selection, is_label
+from turingrun.figures.symbols import symbol
+from turingrun.store.naming import Coordinate
+
+_MOST_MARKERS = 60
+_STRAIGHT = 0.15
+"""How far, in its natural logarithm, a value may lie from a power law whose exponent is printed."""
+
+
+def curve(selection: Selection, request: Request) -> Figure:
+    sweep = selection.sweep
+    if request.x == "time" or (not request.x and not selection.varying and sweep.simulated):
+        return histories(selection, request)
+    if request.species or "time" in request.at:
+        raise InputError("--species and --at time choose among time series; add --x time")
+    if not request.x and not selection.varying:
+        raise InputError("a curve needs an axis that varies, and there is none here; plot dispersion")
+    across = sweep.name(request.x) if request.x else leading_axes(selection)[0].name
+    names = _variables(selection, request)
+    x = Ruler.of(selection, sweep.axes[across], request, "x") if across in sweep.axes else None
+    if x is None and is_label(selection[across]):
+        raise InputError(f"--x {across}: give an axis, a variable that holds numbers, or time")
+    if not any(is_label(selection[name]) for name in names):
+        return _numbers(selection, request, across, x, names)
+    if x is None or len(names) > 1 or request.color:
+        raise InputError("how often a label occurs takes an axis for --x, one name for --y, and no --color")
+    return _occurrence(selection, x, names[0])
+
+
+def _variables(selection: Selection, request: Request) -> list[str]:
+    sweep = selection.sweep
+    if not request.y:
+        critical = [name for name in sweep.results if name.endswith("_critical") and name not in sweep.axes]
+        if not sweep.simulated:
+            return critical[:1] or ["growth_rate"]
+        repeated = len(selection.first_replicate()) < len(selection)
+        return [observed(selection) if repeated or is_well_mixed(selection) else "amplitude"]
+    matches = (
+        [name for name in sweep.results if fnmatchcase(name, given)] or [sweep.name(given)] for given in request.y
+    )
+    return [name for found in matches for name in found]
+
+
+def _numbers(selection: Selection, request: Request, across: str, x: Ruler | None, names: list[str]) -> Figure:
+    """Curves stand for the variables if there are several, or else for the values of another axis."""
+    others = selection.across(x.axis) if x else []
+    if request.color:
+        coloured = [selection.sweep.axis(request.color)]
+    else:
+        fewest = min(others, key=lambda axis: len(selection.distinct(axis)), default=None)
+        coloured = [axis for axis in others if fewest and axis.dimension == fewest.dimension and len(names) == 1]
+    panelled = [axis for axis in others if axis.dimension not in {other.dimension for other in coloured}]
+    groups = [[name] for name in names] if coloured else [names]
+    panels = [(caption, part, group) for group in groups for caption, part in selection.split(panelled, MOST_PANELS)]
+    keys = [caption for caption, _ in selection.split(coloured, MOST_CURVES, "curves")] if coloured else names
+    styles = dict(zip(keys, series_styles(len(keys), _is_ordered(coloured)), strict=True))
+    sheet = Sheet(len(panels), share=len(groups) == 1)
+    for axes, (_, part, group) in zip(sheet.panels, panels, strict=True):
+        for caption, piece in part.split(coloured, MOST_CURVES):
+            for name in group:
+                style = styles[caption or name] | _of_structure(name, len(group))
+                slope = _draw(axes, piece, across, x, name, style)
+                text = caption or (symbol(name) if len(group) > 1 else "")
+                if (
+                    len(panels) == 1
+                    and slope is not None
+                    and request.is_log("y")
+                    and (x.log if x else request.is_log("x"))
+                ):
+                    text = f"{text}{', ' if text else ''}slope {slope:.2f}".replace("slope -", "slope −")
+                if text:
+                    sheet.key(text, Line2D([], [], **style, markersize=4.5))
+        _finish(sheet, axes, part, request, across, x, group)
+    sheet.titled([caption for caption, *_ in panels])
+    sheet.label(x.title if x else symbol(across), symbol(names[0]) if len(names) == 1 else _common(names))
+    for axes, (*_, group) in zip(sheet.panels, panels, strict=True) if len(groups) > 1 else ():
+        axes.set_ylabel(symbol(group[0]))
+    return sheet.finished()
+
+
+def _is_ordered(axes: list[Coordinate]) -> bool:
+    return len(axes) == 1 and not is_label(axes[0].values)
+
+
+def _of_structure(name: str, among: int) -> dict[str, Any]:
+    """The free energy of a structure has that structure's colour."""
+    if among == 1 or not name.startswith("free_energy_"):
+        return {}
+    style = palette.style(name.removeprefix("free_energy_"))
+    return {"color": style.colour, "marker": style.marker}
+
+
+def _common(names: list[str]) -> str:
+    """The words with which all the names begin, or else a short list of them."""
+    shared = [parts[0] for parts in zip(*(name.split("_") for name in names), strict=False) if len(set(parts)) == 1]
+    return words(" ".join(shared)) or (", ".join(map(symbol, names)) if len(names) <= 3 else "value")
+
+
+def _draw(axes: Axes, piece: Selection, across: str, x: Ruler | None, name: str, style: dict[str, Any]) -> float | None:
+    """Markers for the runs and a line through their means. Returns the exponent if that line is a power law."""
+    places, values = x.positions(piece) if x else piece[across], piece[name].astype(float)
+    known = np.isfinite(values)
+    steps = np.diff(piece.first_replicate()[across]) if x and not x.counted else np.zeros(1)
+    joined = x is not None and not x.counted and (len(piece.varying) <= 1 or (steps > 0).all() or (steps < 0).all())
+    distinct, which = np.unique(places, return_inverse=True)
+    if not joined or len(distinct) <= _MOST_MARKERS or len(distinct) < len(places):
+        size = 4.5 if len(places) < 500 else 1.5
+        axes.plot(places[known], values[known], **style, ls="none", ms=size, mew=0, rasterized=len(places) > 5000)
+    if not joined:
+        return None
+    means = np.bincount(which[known], values[known], len(distinct)) / np.bincount(which[known], None, len(distinct))
+    axes.plot(distinct, means, color=style["color"], linewidth=1.3)
+    logs = np.log([distinct, means])
+    if len(distinct) < 3 or not np.isfinite(logs).all():
+        return None
+    line = np.polyfit(*logs, 1)
+    return float(line[0]) if np.abs(np.polyval(line, logs[0]) - logs[1]).max() < _STRAIGHT else None
+
+
+def _finish(
+    sheet: Sheet, axes: Axes, part: Selection, request: Request, across: str, x: Ruler | None, names: list[str]
+) -> None:
+    values = np.concatenate([part[name] for name in names]).astype(float)
+    if not np.isfinite(values).any():
+        axes.text(0.5, 0.5, "no finite value", transform=axes.transAxes, ha="center")
+    elif request.is_log("y"):
+        set_log(axes, "y", " or ".join(names))
+    elif (values < 0).any() and (values > 0).any():
+        axes.axhline(0, color=palette.FAINT, linewidth=0.6, zorder=0)
+    if x:
+        x.mark(axes, "x", x.limits(0.04), most=7)
+    elif request.is_log("x"):
+        set_log(axes, "x", across)
+    mark_outcomes(sheet, axes, x.positions(part) if x else part[across], part.status)
+
+
+def _occurrence(selection: Selection, x: Ruler, name: str) -> Figure:
+    """Stacked bars. Those of a crossed sweep have a panel for each value of the other axes."""
+    parts = selection.split(selection.across(x.axis), MOST_PANELS)
+    sheet = Sheet(len(parts), share=True)
+    for axes, (_, part) in zip(sheet.panels, parts, strict=True):
+        bottom, narrow = np.zeros(len(x.values)), len(x.values) > 200
+        for label, found in shares(x.places(part), with_outcomes(part, name)).items():
+            share, look = np.pad(found, (0, len(bottom) - len(found))), swatch(label)
+            if narrow:
+                ends = np.repeat([bottom, bottom + share], 2, axis=1)
+                axes.fill_between(np.repeat(x.edges, 2)[1:-1], *ends, fc=look.get_facecolor(), lw=0, rasterized=True)
+            else:
+                style = {"fc": look.get_facecolor(), "hatch": look.get_hatch(), "ec": "white", "lw": 0.6}
+                axes.bar(x.edges[:-1], share, np.diff(x.edges), bottom, align="edge", **style)
+            bottom = bottom + share
+            sheet.key_labels({label: look}, words(name))
+        x.mark(axes, "x", x.limits(), most=7)
+        axes.set_ylim(0, 1)
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    sheet.titled([caption for caption, _ in parts])
+    sheet.label(x.title, "share of runs" if selection.sweep.simulated else "share of points")
+    return sheet.finished()
