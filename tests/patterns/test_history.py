@@ -148,6 +148,13 @@ def test_slow_drift_hides_no_pattern():
     assert names(behaviour) == ("stripes", "evolving", "")
 
 
+def test_drift_hides_no_lasting_pulsation():
+    behaviour = behaviour_of(lambda t: [np.cos(K * X + 2e-4 * t) * (1 + 0.03 * np.cos(t))], LINE, 600, swing=1)
+    assert names(behaviour) == ("stripes", "periodic", "standing")
+    assert behaviour.period == pytest.approx(2 * np.pi, rel=5e-3)
+    assert "not_settled" in behaviour.cautions
+
+
 def test_a_front_on_its_way_is_evolving():
     assert behaviour_of(lambda t: [np.tanh((X - t) / 3)], Grid.box((96,), wall=NO_FLUX), 60).dynamics == "evolving"
 

@@ -30,7 +30,7 @@ COLUMNS = 10
 
 
 def orientational_order(field: np.ndarray) -> float:
-    """The definition that parts stripes from a labyrinth, which no eye can judge. It shares no code with the product."""
+    """What parts stripes from a labyrinth, which no eye can judge. It shares no code with the product."""
     power = np.abs(np.fft.fft2(field - field.mean())) ** 2
     angle = np.arctan2(*np.meshgrid(*map(np.fft.fftfreq, field.shape), indexing="ij"))
     return abs((power * np.exp(2j * angle)).sum()) / max(power.sum(), 1e-300)

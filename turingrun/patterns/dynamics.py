@@ -20,6 +20,8 @@ class Dynamics:
     period: float = math.nan
     cycle: float = math.nan
     """The time of the first near return of an oscillation, whether it repeats exactly or not."""
+    drifting: bool = False
+    """Whether the motion is slight, and rides on a pattern that has yet to settle."""
 
 
 def judge_dynamics(ledger: Ledger, series: Series | None, scouted: np.ndarray, uniform: bool) -> Dynamics:
@@ -53,10 +55,23 @@ def judge_dynamics(ledger: Ledger, series: Series | None, scouted: np.ndarray, u
         return Dynamics("evolving" if _drifts_under_noise(ledger, size) else "steady")
     if resting.name == "steady" and trend < 0.05:
         return resting
-    creeping = not uniform and _fastest_rate(scaled) < 0.01 * setting.swing
-    if repeat is not None or slight or creeping or swings < RESTLESS or _is_transient(scaled, cycle):
-        return Dynamics("evolving", cycle=math.nan if creeping or (slight and not uniform) else cycle)
+    if swings < RESTLESS or (not uniform and _fastest_rate(scaled) < 0.01 * setting.swing):
+        return Dynamics("evolving", cycle=cycle if uniform or repeat else math.nan)
+    if slight and not uniform:
+        visible = bool((ranges > 0.01 * size).any()) and swings > 2 * RESTLESS
+        return _pulsation(series, found[0]) if visible and found else Dynamics("evolving")
+    if repeat is not None or slight or _is_transient(scaled, cycle):
+        return Dynamics("evolving", cycle=cycle)
     return Dynamics("irregular", cycle=cycle)
+
+
+def _pulsation(series: Series, first: Recurrence) -> Dynamics:
+    """A slight oscillation of a formed pattern. If it lasts, the drift of the pattern beneath must not hide it."""
+    if not -0.03 < _trend(series, first.lag) < 0.15:
+        return Dynamics("evolving", cycle=first.lag)
+    if first.mismatch > 0.25:
+        return Dynamics("irregular", cycle=first.lag, drifting=True)
+    return Dynamics("periodic", first.lag, first.lag, drifting=True)
 
 
 def flickers(ledger: Ledger, series: Series) -> bool:

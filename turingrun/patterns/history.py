@@ -36,6 +36,12 @@ class Behaviour:
     cautions: Mapping[str, str]
 
 
+def _is_ragged(label: Label) -> bool:
+    """Whether a name is too doubtful to give to one instant of chaos. True stripes keep near to two levels."""
+    levels = label.evidence.get("kurtosis", 0) - label.evidence.get("skewness", 0) ** 2
+    return label.pattern == "mixed" or label.score < 0.5 or (label.pattern in ("stripes", "labyrinth") and levels > 2.2)
+
+
 class History:
     """Samples of a run, in bounded memory: one copy of the fields, and the time series of a hundred cells.
 
@@ -122,7 +128,7 @@ class History:
             label = self._label(field, series, dynamics, motion)
         name = "evolving" if budding and dynamics.name == "steady" else dynamics.name
         raised = {
-            "not_settled": budding or name == "evolving",
+            "not_settled": budding or dynamics.drifting or name == "evolving",
             "grid_artefact": "grid_scale" in label.evidence,
             "step_artefact": flickering,
             "round_off": stalled,
@@ -135,10 +141,10 @@ class History:
         label = label_field(field, self._setting.grid)
         if motion == "spirals":
             fleeting = label.pattern != "labyrinth"
-        elif motion:
+        elif motion or dynamics.drifting:
             fleeting = False
         else:
-            fleeting = dynamics.name == "irregular" and (label.pattern == "mixed" or label.score < 0.5)
+            fleeting = dynamics.name == "irregular" and _is_ragged(label)
             if series is not None and dynamics.name != "steady":  # one hump that comes and goes is no stripe
                 box_sized = (
                     label.evidence.get("wavenumber", math.inf) * max(self._setting.grid.size, default=0) < 3 * math.pi
