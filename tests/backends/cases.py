@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from turingrun.backends.interface import Problem, Rates
+from turingrun.backends.interface import Problem
 from turingrun.model.kernel_form import kernel_form
 from turingrun.model.model import Model
 
@@ -49,25 +49,6 @@ def uniform(problem, state=None):
 
 def random_fields(problem, seed=0):
     return np.random.default_rng(seed).uniform(0.3, 1.2, (problem.species, *problem.grid.shape))
-
-
-def rates_of(problem, fields=None):
-    """The worst case over the cells, as the time loop measures it."""
-    model, values = problem.form.model, problem.values()
-    fields = uniform(problem) if fields is None else fields
-    state = fields.reshape(len(fields), -1).mean(axis=1) if problem.steady_state is None else problem.steady_state
-    roots, spreads = (
-        np.linalg.eigvals(np.moveaxis(at(fields, values), (0, 1), (-2, -1)))
-        for at in (model.jacobian_at, model.diffusion_at)
-    )
-    means = {name: np.mean(value) for name, value in values.items()}
-    return Rates(
-        stiffness=np.abs(roots).max(),
-        swing=max(roots.real.max(), np.abs(roots.imag).max()),
-        diffusivity=np.abs(spreads).max(),
-        jacobian=model.jacobian_at(np.array(state), means),
-        diffusion=model.diffusion_at(np.array(state), means),
-    )
 
 
 def run(scheme, problem, fields, dt, steps, origin=0.0):

@@ -68,8 +68,8 @@ def chebyshev(count: int) -> Method:
 
     Its factor is 1 - b + b T(w0 + w1 z) / T(w0), with T the Chebyshev polynomial of that degree (van der Houwen
     and Sommeijer 1980). Unlike theirs, the stages follow T's plain three-term recurrence and only the last
-    mixes in the starting value, so that a stage touches no more memory than an Euler step. The price is that
-    the stages look up to about 2.5 dt ahead.
+    mixes in the starting value, so that a stage touches no more memory than an Euler step. They then
+    extrapolate up to about 2.5 dt ahead, so all of them take any forcing at the middle of the step instead.
     """
     if count == 2:
         return HEUN
@@ -78,14 +78,13 @@ def chebyshev(count: int) -> Method:
     slope = count * math.sqrt((level[-1] ** 2 - 1) / (w0**2 - 1))
     curvature = (count**2 * level[-1] - w0 * slope) / (w0**2 - 1)
     w1, b = slope / curvature, curvature * level[-1] / slope**2
-    stages, moments = [Stage(0, 1, w1 / w0, 0)], [0, w1 / w0]
+    stages = [Stage(0, 1, w1 / w0, 1 / 2)]
     for j in range(2, count + 1):
         source, spare = 1 + j % 2, 2 - j % 2
         older = 0 if j == 2 else spare
         weight, share = 2 * w1 * level[j - 1] / level[j], -level[j - 2] / level[j]
         if j < count:
-            stages.append(Stage(source, spare, weight, moments[-1], ((older, share),)))
+            stages.append(Stage(source, spare, weight, 1 / 2, ((older, share),)))
         else:
-            stages.append(Stage(source, 0, b * weight, moments[-1], ((older, b * share), (0, 1 - b))))
-        moments.append(moments[-1] + weight + share * (moments[-2] - moments[-1]))
+            stages.append(Stage(source, 0, b * weight, 1 / 2, ((older, b * share), (0, 1 - b))))
     return Method(tuple(stages), order=2, reach=(1 + w0) / w1)

@@ -46,7 +46,7 @@ class LatticeStepper(EngineStepper):
         )
 
     def _homes(self, phase: int) -> list[Slot]:
-        """Where a cell leaves its populations. In place, that is the AA pattern of Bailey et al. (2009).
+        """Where a cell leaves its populations. In place, that is the AA pattern (Bailey et al. 2009).
 
         A population then takes the place from which its opposite came: at the cell itself in one step, and at the
         neighbour that it is bound for in the next. That halves the memory, and the traffic between caches.
@@ -83,19 +83,20 @@ class LatticeStepper(EngineStepper):
 
     def _deposit(self, density: np.ndarray, at_start: bool) -> None:
         """Add the populations that are the equilibrium of `density` once they have streamed."""
-        grid = self.problem.grid
+        grid, layout = self.problem.grid, self.engine.layout
 
         def beyond(species: int, wall: Wall, edge: np.ndarray) -> np.ndarray:
             held = wall.held(species)
             return edge if held is None else 2 * at_start * (held - self.base[species]) - edge
 
         around = np.array([padded(field, grid, partial(beyond, i)) for i, field in enumerate(density)])
+        around = np.ascontiguousarray(layout.packed_with_ghosts(around))
+        medium = None if self._medium is None else layout.packed_with_ghosts(self._medium[None])
         for c, view in zip(self._lattice.velocities, self._views(), strict=False):
-            ahead = tuple(slice(1 + step, 1 + step + count) for step, count in zip(c, grid.shape, strict=True))
-            arriving = around[:, *ahead]
-            if self._medium is not None:
-                arriving = np.where(self._medium[ahead], arriving, density)
-            view += self.engine.layout.packed(arriving * self._weights[c].reshape(self._base_fields.shape))
+            arriving = around[layout.interior(c)]
+            if medium is not None:
+                arriving = np.where(medium[layout.interior(c)], arriving, around[layout.interior()])
+            view += arriving * np.repeat(self._weights[c][:, None], layout.lanes, axis=1)
 
     def _deviations(self) -> np.ndarray:
         self.engine.run(self._readouts[self.phase], self.program.numbers.step, 1)

@@ -55,11 +55,12 @@ class EngineStepper(ABC):
         self.engine, self.phase, phases = program.engine, 0, range(len(program.steps))
         plan = self.engine.plan([task for step in program.steps for task in step])
         self._plans = [np.roll(plan, -phase * len(program.steps[0]), axis=0) for phase in phases]
+        self._views_by_phase = [[self.engine.view(slot) for slot in slots] for slots in program.homes]
         self._seals = [self.engine.plan([Task((), program.homes[phase], GHOSTS_ONLY)]) for phase in phases]
 
     def _views(self) -> list[np.ndarray]:
         """The parts of the present state."""
-        return [self.engine.view(slot) for slot in self.program.homes[self.phase]]
+        return self._views_by_phase[self.phase]
 
     def _seal(self) -> None:
         self.engine.run(self._seals[self.phase], self.program.numbers.step, 1)
