@@ -14,7 +14,7 @@ from turingrun.figures import palette
 from turingrun.figures.atlas import is_well_mixed
 from turingrun.figures.branches import Uniform, line_of, pieces, uniform_states
 from turingrun.figures.canvas import MOST_PANELS, Sheet, mark_labels, mark_outcomes, set_log, swatch, words
-from turingrun.figures.frames import Stored, species_named, value_range
+from turingrun.figures.frames import Stored, species_named
 from turingrun.figures.phase import observed
 from turingrun.figures.plane import Ruler
 from turingrun.figures.request import Request
@@ -64,7 +64,7 @@ def bifurcation(selection: Selection, request: Request) -> Figure:
             _draw_runs(sheet, axes, part, x, quantity, species, label)
         name = symbol(model.species[species if quantity == "mean_value" else model.activator])
         titles = {"mean_value": name, "amplitude": f"amplitude of {name} (max − min)"}
-        _finish(axes, x, request, titles.get(quantity, "leading eigenvalue"), caption, part.sweep.simulated)
+        _finish(axes, x, request, titles.get(quantity, "leading eigenvalue"), caption)
     return sheet.finished()
 
 
@@ -72,8 +72,8 @@ def _rows(rows: int, parts: int) -> Sheet:
     return Sheet(rows * parts, (6.0, 3.3) if parts == 1 else (4.2, 3.1), columns=parts if parts <= 4 else None)
 
 
-def _finish(axes: Axes, x: Ruler, request: Request, name: str, caption: str, padded: bool = False) -> None:
-    x.mark(axes, "x", x.position_at(np.array([-0.02, 1.02]) if padded else np.array([0, 1]), x.values[[0, -1]]))
+def _finish(axes: Axes, x: Ruler, request: Request, name: str, caption: str) -> None:
+    x.mark(axes, "x", x.values[[0, -1]])
     axes.set(xlabel=x.title, ylabel=name, title=caption)
     if request.is_log("y"):
         set_log(axes, "y", name)
@@ -132,7 +132,7 @@ def _draw_patterns(sheet: Sheet, axes: Axes, found: Uniform, patterns: list[Solu
     _key_branches(sheet)
     heights = [root.amplitude if quantity == "amplitude" else root.leading_eigenvalue for root in patterns]
     held = [np.abs(height[root.stable]) for root, height in zip(patterns, heights, strict=True)]
-    reach = 3 * max((part.max() for part in held if len(part)), default=np.inf)
+    reach = (1.3 if quantity == "amplitude" else 3) * max((part.max() for part in held if len(part)), default=np.inf)
     for root, height in zip(patterns, heights, strict=True):
         label, shown = root.branch.pattern, np.where(np.abs(height) <= reach, height, np.nan)
         _branch(axes, found.values, shown, root.stable, found.continuous, color=palette.colour(label))
@@ -158,7 +158,7 @@ def _draw_runs(sheet: Sheet, axes: Axes, part: Selection, x: Ruler, quantity: st
     mark_labels(sheet, axes, places, heights, labels, heading, 6.5 if len(done) < 100 else 4)
     level = float(np.abs(done["mean_value"]).max())
     if quantity == "amplitude" and set(done["pattern"]) == {"uniform"} and axes.get_ylim()[1] < 0.1 * level:
-        axes.set_ylim(np.array([-0.05, 1]) * value_range(np.array([0, 0.1 * level]))[1])  # leftover noise stays flat
+        axes.set_ylim(-0.005 * level, 0.1 * level)  # leftover noise stays flat
 
 
 def _rug(sheet: Sheet, axes: Axes, places: np.ndarray, labels: np.ndarray, heading: str) -> None:
@@ -192,9 +192,9 @@ def eigenvalues(selection: Selection, request: Request) -> Figure:
             axes.axhline(0, color=palette.FAINT, linewidth=0.6)
             for heights in uniform if name == "real part" else np.sort(uniform, axis=0):
                 (line,) = axes.plot(*pieces(found.values, heights, found.continuous), color=palette.INK)
-                sheet.key("wavenumber 0", line, "eigenvalues")
+                sheet.key("$k$ = 0", line, "eigenvalues")
             if np.isfinite(wavy).any():
                 (line,) = axes.plot(*pieces(found.values, wavy * fastest, found.continuous), color=palette.SERIES[1])
-                sheet.key("fastest mode, if another", line, "eigenvalues")
+                sheet.key("fastest mode, where $k$ > 0", line, "eigenvalues")
             _finish(axes, x, request, name, caption)
     return sheet.finished()

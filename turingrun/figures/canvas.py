@@ -28,6 +28,14 @@ HALO = [withStroke(linewidth=3.2, foreground="white")]
 FORMATS: dict[str, dict[str, Any]] = {".png": {}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 """With the metadata that makes a file the same each time."""
 
+_PROPER = {
+    "uniform+another_state": "uniform, in another state",
+    "turing": "Turing",
+    "hopf": "Hopf",
+    "turing_hopf": "Turing–Hopf",
+    "schwarz_p": "Schwarz P",
+    "fddd": "Fddd",
+}
 _STYLE: dict[str, Any] = {
     "font.size": 10,
     "axes.titlesize": 10,
@@ -71,7 +79,8 @@ class Sheet:
             grid[spare].remove()
             grid[spare - columns].tick_params(labelbottom=True)
         self.panels: list[Axes] = list(grid[:count])
-        self._size, self._columns, self._share = size, columns, share
+        self._size, self._columns = size, columns
+        self._labels: dict[str, dict[str, Artist]] = {}
         self._keys: dict[str, dict[str, Artist]] = {}
 
     def titled(self, captions: Sequence[str]) -> None:
@@ -90,9 +99,8 @@ class Sheet:
 
     def key_labels(self, handles: Mapping[str, Artist], heading: str) -> None:
         """Add entries for labels, which keep the palette's order."""
-        known = {text.replace(" ", "_"): handle for text, handle in self._keys.get(heading, {}).items()}
-        known = {**{label or "none": handle for label, handle in handles.items()}, **known}
-        self._keys[heading] = {words(label): known[label] for label in palette.in_order(known)}
+        known = self._labels[heading] = {**handles, **self._labels.get(heading, {})}
+        self._keys[heading] = {words(label) or "none": known[label] for label in palette.in_order(known)}
 
     def finished(self) -> Figure:
         """With the legend to the right of the panels, where it hides nothing."""
@@ -108,7 +116,7 @@ class Sheet:
         if texts:
             self.figure.draw_without_rendering()
             self.figure.set_layout_engine("none")
-            right = self.figure.get_tightbbox().x1 / self.figure.get_figwidth()
+            right = (self.figure.get_tightbbox().x1 + 0.08) / self.figure.get_figwidth()
             top = max(axes.get_position().y1 for axes in self.panels)
             columns = math.ceil(len(texts) / max(22, 5 * self.figure.get_figheight()))
             legend = self.figure.legend(
@@ -143,7 +151,7 @@ def _length(text: str) -> int:
 
 
 def words(label: str) -> str:
-    return literal(label.replace("_", " "))
+    return _PROPER.get(label) or literal(label.replace("_", " ").replace("+", " + "))
 
 
 def marker(label: str, size: float = 7.0) -> dict[str, Any]:
@@ -166,7 +174,7 @@ def mark_labels(
     """Draw each point with the marker of its label."""
     for label in palette.in_order(labels):
         own = labels == label
-        axes.plot(x[own], y[own], **marker(label, size), zorder=5, rasterized=bool(own.sum() > 5000))
+        axes.plot(x[own], y[own], **marker(label, size), zorder=5, clip_on=False, rasterized=bool(own.sum() > 5000))
     sheet.key_labels({label: Line2D([], [], **marker(label)) for label in set(labels)}, heading)
 
 

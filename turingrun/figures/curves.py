@@ -1,5 +1,6 @@
 """Summary variables against an axis or against time, and how often each label occurs."""
 
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -43,7 +44,7 @@ def curve(selection: Selection, request: Request) -> Figure:
         return _numbers(selection, request, across, x, names)
     if x is None or len(names) > 1 or request.color:
         raise InputError("how often a label occurs takes an axis for --x, one name for --y, and no --color")
-    return _occurrence(selection, x, names[0])
+    return _occurrence(selection, replace(x, counted=x.counted or len(x.values) <= _MOST_MARKERS), names[0])
 
 
 def _variables(selection: Selection, request: Request) -> list[str]:
@@ -165,8 +166,9 @@ def _occurrence(selection: Selection, x: Ruler, name: str) -> Figure:
                 ends = np.repeat([bottom, bottom + share], 2, axis=1)
                 axes.fill_between(np.repeat(x.edges, 2)[1:-1], *ends, fc=look.get_facecolor(), lw=0, rasterized=True)
             else:
-                style = {"fc": look.get_facecolor(), "hatch": look.get_hatch(), "ec": "white", "lw": 0.6}
-                axes.bar(x.edges[:-1], share, np.diff(x.edges), bottom, align="edge", **style)
+                style: dict[str, Any] = {"fc": look.get_facecolor(), "ec": palette.FAINT, "lw": 0.4}
+                gaps = np.diff(x.edges) * 0.08
+                axes.bar(x.edges[:-1] + gaps, share, np.diff(x.edges) - 2 * gaps, bottom, align="edge", **style)
             bottom = bottom + share
             sheet.key_labels({label: look}, words(name))
         x.mark(axes, "x", x.limits(), most=7)

@@ -23,6 +23,8 @@ from turingrun.files import published
 COLOURS = "viridis"
 _USUAL_SNAPSHOTS, _MOST_SNAPSHOTS, _MOST_FRAMES = 6, 60, 200
 _FILM_SECONDS = 6
+_FAINT = 0.1
+"""A 3D field that spans less than this share of its scale gets no isosurface, which would show only its noise."""
 
 
 def draw_field(
@@ -42,13 +44,14 @@ def draw_field(
     else:
         draw_cage(axes, stored.size, (0, 0, 1))
         level, above = level_of(field)
-        if frame.pattern == "uniform" or np.nanmin(field) == np.nanmax(field):
+        if frame.pattern == "uniform" or np.nanmax(field) - np.nanmin(field) < _FAINT * (ends[1] - ends[0]):
             text = f"{name} ≈ {level:.4g} everywhere"
         else:
             draw_solid(axes, field, stored.size, (0, 0, 1), palette.colour(frame.pattern or "lamellae"), detail)
             text = f"{name} {'>' if above else '<'} {level:.3g}"
-        box = " × ".join(f"{length:.3g}" for length in stored.size)
-        axes.text(0, -0.53, f"{text.replace(' -', ' −')}\nbox {box}", ha="center", va="top", fontsize=8.5)
+        sides = [f"{length:.3g}" for length in stored.size]
+        box = f"cube of side {sides[0]}" if len(set(sides)) == 1 else f"box {' × '.join(sides)}"
+        axes.text(0, -0.53, f"{text.replace(' -', ' −')}\n{box}", ha="center", va="top", fontsize=8.5)
         axes.set(xlim=(-0.51, 0.51), ylim=(-0.51, 0.51), aspect="equal")
         axes.set_axis_off()
 
@@ -97,8 +100,10 @@ def field(selection: Selection, request: Request) -> Figure:
 
 
 def some(frames: list[Frame], most: int) -> list[Frame]:
-    """Evenly spaced, with the first and the last."""
-    return [frames[i] for i in np.linspace(0, len(frames) - 1, min(most, len(frames))).round().astype(int)]
+    """The first, the last and some between: at equal steps, if that leaves more than half as many."""
+    even = (count for count in range(most, most // 2, -1) if (len(frames) - 1) % (count - 1) == 0)
+    count = len(frames) if len(frames) <= most else next(even, most)
+    return [frames[i] for i in np.linspace(0, len(frames) - 1, count).round().astype(int)]
 
 
 def chosen_frames(stored: Stored, request: Request) -> list[Frame]:

@@ -42,7 +42,7 @@ class Stored:
 
     @property
     def size(self) -> tuple[float, ...]:
-        return tuple(np.atleast_1d(self.run.attrs["size"]).tolist())
+        return tuple(np.atleast_1d(self.run.attrs.get("size", ())).tolist())
 
     @property
     def ndim(self) -> int:
@@ -62,6 +62,14 @@ class Stored:
         return ", ".join(
             words(label) for label in (self.ndim and summary["pattern"], summary["dynamics"], motion) if label
         )
+
+    @property
+    def left_its_state(self) -> bool:
+        """Whether it came to rest in another uniform state than the one that theory describes."""
+        summary, means = self.run.summary, self.run["mean"]
+        steady = np.array([summary[f"{name}_steady"] for name in self.species])
+        at_rest = (summary["pattern"], summary["dynamics"]) == ("uniform", "steady")
+        return at_rest and bool((np.abs(means[-1] - steady) > 0.1 * np.abs(means).max(axis=0) + 1e-6).any())
 
     def chosen(self, request: Request, every: bool = False) -> list[int]:
         """The species that the user names, or else all of them, or the activator."""

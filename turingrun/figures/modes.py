@@ -25,7 +25,7 @@ _DASHED = (0, (3.5, 1.5))
 
 def _wavenumbers(linears: list[Linear], request: Request, count: int, log: bool) -> np.ndarray:
     """By default they reach well past the band and the peak of most points."""
-    ends = np.concatenate([[1.25 * linear.band_max, 4 * np.pi / linear.wavelength] for linear in linears], axis=1)
+    ends = np.concatenate([[1.25 * linear.band_max, 1.7 * 2 * np.pi / linear.wavelength] for linear in linears], axis=1)
     reach = np.fmax.reduce(np.where(np.isfinite(ends), ends, np.nan))
     low, high = request.interval("wavenumber")
     if high == np.inf:
@@ -67,9 +67,19 @@ def dispersion(selection: Selection, request: Request) -> Figure:
                 sheet.key(", ".join(filter(None, [text, remark])), line)
         axes.axhline(0, color=palette.FAINT, linewidth=0.6, zorder=0)
         axes.set(xlabel=_ABSCISSAE[across], ylabel=_QUANTITIES[quantity], title=parts[column][0], xmargin=0)
+        if quantity == "determinant" and "wavenumber" not in request.at and axes.lines[:-1] and not request.log:
+            _crop_tails(axes)
         for scale in sorted({"x", "y"} & (request.log or set())):
             set_log(axes, scale, quantity if scale == "y" else across)
     return sheet.finished()
+
+
+def _crop_tails(axes: Axes) -> None:
+    """A determinant grows as a high power of k, which would flatten the dip that matters."""
+    curves = np.array([line.get_ydata() for line in axes.lines[:-1]])
+    low, high = curves.min(), min(curves.max(), 2 * max(np.abs(curves[:, 0]).max(), -curves.min()))
+    if low < high:
+        axes.set_ylim(min(low, 0) - 0.05 * (high - low), high)
 
 
 def _draw_curve(

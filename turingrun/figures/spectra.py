@@ -80,7 +80,7 @@ def _draw_plane(axes: Axes, stored: Stored, request: Request, species: int) -> N
     linear = request.log is not None and not request.is_log("color")
     top, reach = power.max(), _reach(stored, request, species)[1]
     norm = Normalize(0, top) if linear else LogNorm(1e-4 * top, top)
-    mesh = axes.pcolormesh(kx, ky, np.maximum(power.T, 1e-4 * top), norm=norm, cmap="magma_r", rasterized=True)
+    mesh = axes.pcolormesh(kx, ky, np.maximum(power.T, 1e-4 * top), norm=norm, cmap="bone_r", rasterized=True)
     axes.figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label="power")
     axes.set(xlabel="$k_x$", ylabel="$k_y$", xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
 

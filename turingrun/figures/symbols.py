@@ -45,6 +45,6 @@ def literal(text: str) -> str:
 def symbol(name: str) -> str:
     """For matplotlib: a symbol in italics, and any other name as words."""
     if not (parts := _parts(name)):
-        return literal(name.replace("_", " "))
+        return literal(name.replace("_", " ").replace(".", " "))
     letter, index = parts
     return f"${letter}" + (rf"_\mathrm{{{index}}}$" if len(index) > 1 else f"_{index}$" if index else "$")

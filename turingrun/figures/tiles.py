@@ -7,12 +7,14 @@ from matplotlib.patches import Rectangle
 
 from turingrun.figures import palette
 from turingrun.figures.canvas import marker
-from turingrun.figures.frames import Stored, value_range
+from turingrun.figures.frames import Shown, Stored, value_range
 from turingrun.figures.request import Request
-from turingrun.figures.selection import Selection
 from turingrun.figures.solids import Box, draw_cage, draw_solid
 
-_FLAT = "#dedede"
+
+def flat_colour(stored: Stored) -> str:
+    """The grey of a uniform field, which is darker if the run has left the state that theory describes."""
+    return "#a6a6a6" if stored.left_its_state else "#e0e0e0"
 
 
 def tint(label: str) -> Colormap:
@@ -21,12 +23,11 @@ def tint(label: str) -> Colormap:
     return LinearSegmentedColormap.from_list(label, [0.28 * base, base, 0.12 * base + 0.88])
 
 
-def draw_tile(axes: Axes, point: Selection, request: Request, label: str, box: Box, detail: int) -> None:
+def draw_tile(axes: Axes, run: Shown, request: Request, label: str, box: Box, detail: int) -> None:
     """`detail` is the number of samples along a side of a 3D field."""
-    stored = Stored.of(point)
-    if stored is None or not stored.ok:
+    if not (stored := run.stored) or not stored.ok:
         _frame(axes, box, (1, 1), "white")
-        axes.plot(box[0], box[1], **marker(point.status[0], 9), zorder=3)
+        axes.plot(box[0], box[1], **marker(run.status, 9), zorder=3)
         return
     species, frame = stored.one_species(request), stored.frame(request)
     field, flat = frame.fields[species], frame.pattern == "uniform"
@@ -41,7 +42,7 @@ def draw_tile(axes: Axes, point: Selection, request: Request, label: str, box: B
             draw_solid(axes, field, stored.size, box, palette.colour(label), detail)
     else:
         extent = _frame(axes, box, stored.size, "none")
-        plain = _FLAT if label == "uniform" else palette.colour(label)
+        plain = flat_colour(stored) if label == "uniform" else palette.colour(label)
         colours = LinearSegmentedColormap.from_list("flat", [plain, plain]) if flat else tint(label)
         low, high = value_range(field, flat)
         axes.imshow(field.T, colours, vmin=low, vmax=high, extent=extent, zorder=2, interpolation="bilinear")
@@ -52,7 +53,9 @@ def _frame(axes: Axes, box: Box, size: tuple[float, ...], face: str) -> tuple[fl
     width, height = (box[2] * max(length / max(size), 1 / 8) for length in size)
     left, bottom = box[0] - width / 2, box[1] - height / 2
     order = 2.5 if face == "none" else 1.5
-    axes.add_patch(Rectangle((left, bottom), width, height, fc=face, ec=palette.FAINT, lw=0.4, zorder=order))
+    axes.add_artist(
+        Rectangle((left, bottom), width, height, fc=face, ec=palette.FAINT, lw=0.4, zorder=order, in_layout=False)
+    )
     return left, left + width, bottom, bottom + height
 
 
