@@ -9,5 +9,5 @@ sweep:
 replicates: 12
 domain: {shape: [32, 32, 32]}
 initial: {noise: 0.005}
-time: {end: 1200, dt: 0.5}
+time: {end: 1200, dt: 0.25}
 solver: {backend: spectral, scheme: semi_implicit, precision: float32}

@@ -3,7 +3,7 @@
 model: fitzhugh_nagumo
 parameters: {alpha: 0.5, gamma: 2.5, Du: 5e-5, Dv: 5e-4}
 sweep:
-  beta: [0.02, 0.05, 0.08, 0.11]
+  beta: [0.02, 0.04, 0.06, 0.08]
   domain.size: [0.128, 0.152, 0.176, 0.198]
 replicates: 3
 domain: {shape: [32, 32, 32]}
