@@ -4,7 +4,9 @@ exponax stays in Fourier space between steps and takes no samples on the way. It
 treats all of the reactions explicitly, so the two sides differ by the scheme's own error.
 """
 
+import ctypes
 import os
+import platform
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -64,7 +66,16 @@ def ours(timed: Callable[[list[Setup]], Trial], shape: Shape, runs: int, steps: 
     return timed(setups(shape, runs, steps, precision))
 
 
+def keep_freed_memory() -> None:
+    """XLA's transforms allocate in every call. If glibc hands that memory back, page faults halve the peer's speed."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, top_pad, mmap_threshold = -1, -2, -3
+        for option, size in ((trim_threshold, 2**30), (top_pad, 2**26), (mmap_threshold, 2**25)):
+            ctypes.CDLL(None).mallopt(option, size)
+
+
 def with_exponax(shape: Shape, runs: int, steps: int, precision: str) -> Trial:
+    keep_freed_memory()
     jax.config.update("jax_enable_x64", precision == "float64")
     step = exponax.stepper.reaction.GrayScott(
         len(shape),

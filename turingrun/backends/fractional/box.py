@@ -131,7 +131,7 @@ class BoxSolver:
         self.problem, self.dt, self.scales = problem, dt, scales
         self.laplacian = Laplacian(problem, dt)
         self.diagonal = 1 + self.laplacian.decay()
-        self.rounding = ROUNDING * (1 + 4 * sum(self.laplacian.couplings).ravel())
+        self.rounding = ROUNDING * (1 + 4 * np.sum(self.laplacian.couplings, axis=0).ravel())
         sines = [[wall.held(s) is None for wall in problem.grid.walls] for s in range(problem.species)]
         self.same_modes = np.array([[a == b for a in sines] for b in sines])
 

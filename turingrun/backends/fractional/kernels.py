@@ -3,12 +3,12 @@
 from functools import cache, lru_cache
 from types import ModuleType
 
-from turingrun.backends.spectral.kernels import cell_loop, kernel_head
+from turingrun.backends.spectral.kernels import VECTOR_FILES, cell_loop, kernel_head
 from turingrun.model.cache import load_kernel
 from turingrun.model.kernel_form import KernelForm
 from turingrun.model.source import assignments
 
-_FILES = ("fractional/line", "fractional/marching", "fractional/weights", "fractional/work", "spectral/lanes")
+_FILES = (*VECTOR_FILES, "fractional/line", "fractional/marching", "fractional/weights", "fractional/work")
 
 _ARRAYS = """
 from turingrun.backends.fractional import marching, work
@@ -34,7 +34,7 @@ def finish(work, species, history, tables, step):
 
 _LINE = """
 from turingrun.backends.fractional.line import line_solver
-from turingrun.backends.spectral.lanes import at
+from turingrun.backends.wavefront.vectors import pointer_to as at
 
 solve = line_solver({species}, periodic={periodic})
 MODEL = (INT, INT, INT, REAL[::1], REAL[::1], REAL[::1], REAL, REAL)

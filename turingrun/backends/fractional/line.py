@@ -19,7 +19,8 @@ from turingrun.backends.fractional.work import (
     START,
     TOLERANCE,
 )
-from turingrun.backends.spectral.lanes import at, call
+from turingrun.backends.wavefront.vectors import call
+from turingrun.backends.wavefront.vectors import pointer_to as at
 
 _OPTIONS = {"fastmath": {"contract"}, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 fused = njit(**_OPTIONS, _nrt=False)

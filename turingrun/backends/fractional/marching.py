@@ -20,7 +20,8 @@ from turingrun.backends.fractional.work import (
     TREND,
     TREND_ORDERS,
 )
-from turingrun.backends.spectral.lanes import Integer, Memory, at, helper, traced
+from turingrun.backends.spectral.lanes import Integer, Memory, helper, traced
+from turingrun.backends.wavefront.vectors import pointer_to as at
 
 summing = njit(fastmath={"reassoc", "contract"}, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 

@@ -61,7 +61,7 @@ def _find_poles(
     fastest = np.unravel_index(found.real.argmax(), found.shape)
     modes = [(leading_rates(jacobian[None])[0], 0.0)]
     if found[fastest].real > 0:
-        modes.append((found[fastest], squares[fastest[1]]))
+        modes.append((found[fastest], float(squares[fastest[1]])))
     inertia, spreading = [], []
     for s, square in modes:
         memory = square * diffusion * s ** (1 - exponents) if square else 0 * diffusion
@@ -95,4 +95,4 @@ def auto_step(problem: Problem, rates: Rates) -> float:
 def cautions(problem: Problem, rates: Rates, dt: float) -> dict[str, str]:
     poles = _deciding(_poles(problem, rates))
     error = rate_errors(poles.amplification, poles.values, np.array([dt]))[0]
-    return step_cautions(problem, poles.values, error, dt)
+    return step_cautions(problem, poles.values, error if error < 1 else 1.0, dt)  # the estimate overflows

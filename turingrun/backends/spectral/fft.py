@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from turingrun.backends.spectral.lanes import Integer, Lanes, Memory, at, helper, never_inline, traced
+from turingrun.backends.spectral.lanes import Integer, Lanes, Memory, helper, never_inline, traced
 from turingrun.backends.spectral.tables import (
     CHIRP,
     COUNT,
@@ -22,6 +22,7 @@ from turingrun.backends.spectral.tables import (
     SYNTHESISE,
     WEIGHTS,
 )
+from turingrun.backends.wavefront.vectors import pointer_to as at
 
 
 def _dft(values: list[Lanes], back: int = 0) -> list[Lanes]:

@@ -24,7 +24,7 @@ def callee(*arguments):
 
 _SWEEPS = """
 from turingrun.backends.spectral import fft, layout
-from turingrun.backends.spectral.lanes import at
+from turingrun.backends.wavefront.vectors import pointer_to as at
 from turingrun.backends.spectral.sweeps import sweep_share
 
 PLAN, SWEEP = from_dtype(layout.PLAN), from_dtype(layout.SWEEP)
@@ -67,7 +67,8 @@ def {name}(cells, pitch, maps, count, known, {time}{out}):
     for i in range(count):
 {inside}
 """
-_FILES = tuple(f"spectral/{file}" for file in ("fft", "lanes", "layout", "methods", "sweeps", "tables"))
+VECTOR_FILES = ("wavefront/vectors", "spectral/lanes", "spectral/layout")
+_FILES = (*VECTOR_FILES, "spectral/fft", "spectral/methods", "spectral/sweeps", "spectral/tables")
 
 
 def kernel_head(precision: str, files: Sequence[str]) -> str:

@@ -189,26 +189,3 @@ def never_inline(typing: Any) -> Any:
         builder.function.attributes.add("noinline")
 
     return types.void(), emit
-
-
-@intrinsic
-def at(typing: Any, items: Any, offset: Any) -> Any:
-    """A pointer so many items into an array, or past another pointer."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        start = context.make_array(items)(context, builder, args[0]).data if isinstance(items, types.Array) else args[0]
-        return builder.gep(start, [args[1]])
-
-    return types.CPointer(items.dtype)(items, types.intp), emit
-
-
-@intrinsic
-def call(typing: Any, address: Any, arguments: Any) -> Any:
-    """Call a `cfunc` that returns nothing. Kernels joined in this way are compiled and cached apart."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        values = cgutils.unpack_tuple(builder, args[1])
-        kind = ir.FunctionType(ir.VoidType(), [value.type for value in values])
-        builder.call(builder.inttoptr(args[0], kind.as_pointer()), values)
-
-    return types.void(types.intp, arguments), emit

@@ -36,6 +36,7 @@ class SpectralStepper:
     def __init__(self, method: Method, problem: Problem, fields: np.ndarray, dt: float, origin: float) -> None:
         split, layout = Splitting(problem), Layout(problem)
         self._layout, self._step = layout, _step_sweeps(method)
+        self._ready: bool = False
         self._plan = np.zeros(1, PLAN)
         for name in GEOMETRY:
             self._plan[name] = getattr(layout, name)
@@ -63,7 +64,9 @@ class SpectralStepper:
         tables = [[_tables(split, axis, s) for s in range(count)] for axis in layout.axes]
         self._order = [(place, of[0].cells) for place, of in enumerate(tables, 1) if of[0].basis != "periodic"]
         modes = ModeTable(split, layout, [[table.modes for table in of] for of in tables])
-        directory, integers, numbers = [], [], []
+        directory: list[int] = []
+        integers: list[np.ndarray] = []
+        numbers: list[np.ndarray] = []
         for axis, of in zip(layout.axes, tables, strict=True):
             for s, table in enumerate(of):
                 directory += [2 * count * layout.ndim + sum(map(len, integers)), sum(map(len, numbers))]

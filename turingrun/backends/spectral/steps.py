@@ -91,7 +91,9 @@ def cautions(method: Method, problem: Problem, rates: Rates, dt: float) -> dict[
     jacobian, exact = Splitting(problem).jacobian, leading_rates(mode_matrices(problem, rates))
     growing = exact[exact.real > 0]
     settling = method is SEMI_IMPLICIT and jacobian.any() and not growing.imag.any()
-    error = 0.0 if settling else rate_errors(partial(_amplification, method, problem, rates), exact, np.array([dt]))[0]
+    error = 0.0
+    if not jacobian.any() or (method is SEMI_IMPLICIT and not settling):
+        error = rate_errors(partial(_amplification, method, problem, rates), exact, np.array([dt]))[0]
     growth = np.abs(growing).max(initial=0.0)
     nonlinear = any(name[0] == "u" for row in problem.form.model.jacobian for slope in row for name in slope.names)
     limits = [

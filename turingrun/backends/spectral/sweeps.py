@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from turingrun.backends.spectral.lanes import Integer, Lanes, Memory, at, call, helper, traced, transpose
+from turingrun.backends.spectral.lanes import Integer, Lanes, Memory, helper, traced, transpose
 from turingrun.backends.spectral.layout import SKIP, STRIPS
 from turingrun.backends.spectral.methods import Stage
+from turingrun.backends.wavefront.vectors import call
+from turingrun.backends.wavefront.vectors import pointer_to as at
 
 
 class _Matrix:
