@@ -1,6 +1,5 @@
 """The backends by name: which of them can do a problem, and which does it at least cost."""
 
-import math
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -11,6 +10,8 @@ from turingrun.errors import InputError, suggestion
 BACKEND_NAMES = ("finite_difference", "lbm", "spectral", "fractional")
 _EXACT_IN_SPACE = ("spectral",)
 _LAPLACIAN_TOLERANCE = 0.02
+_BRIEF = 0.1
+"""Seconds."""
 
 
 class UnsupportedError(InputError):
@@ -65,22 +66,27 @@ def _refusal(problem: Problem, asked: list[Backend]) -> str:
     return f"{reasons}; {cure}"
 
 
-def cheapest(methods: list[Method], problem: Problem, rates: Rates, dt: float | None, longest: float) -> Method:
+def cheapest(
+    methods: list[Method], problem: Problem, rates: Rates, dt: float | None, end: float, longest: float
+) -> Method:
     """The least estimated cost at equal accuracy. It follows from the run alone, so that results repeat.
 
     With an explicit dt, a method that is stable and accurate at that step comes first. `longest` bounds an
-    automatic step.
+    automatic step. A run that is brief with the first method takes it, which spares compiling another.
     """
-
-    def rank(method: Method) -> tuple[bool, bool, float]:
+    if len(methods) == 1:
+        return methods[0]
+    ranks, refinement = list[tuple[int, int, float]](), _refinement_cost(problem)
+    for method in methods:
         scheme = method.scheme
-        step = min(scheme.auto_step(problem, rates), longest)
-        cost = scheme.cost(problem) * (1 if method.backend.name in _EXACT_IN_SPACE else _refinement_cost(problem))
-        if dt is None:
-            return False, False, cost / step if step > 0 else math.inf
-        return dt > scheme.stable_step(problem, rates), dt > scheme.auto_step(problem, rates), cost
-
-    return methods[0] if len(methods) == 1 else min(methods, key=rank)
+        accurate = scheme.auto_step(problem, rates)
+        cost = scheme.cost(problem) * (1 if method.backend.name in _EXACT_IN_SPACE else refinement)
+        seconds = cost * end / max(dt or min(accurate, longest), 1e-300)
+        faults = (0, 0) if dt is None else (dt > scheme.stable_step(problem, rates), dt > accurate)
+        if not ranks and not any(faults) and seconds < _BRIEF and refinement == 1:
+            return method
+        ranks.append((*faults, seconds))
+    return methods[ranks.index(min(ranks))]
 
 
 def _refinement_cost(problem: Problem) -> float:

@@ -216,4 +216,5 @@ class Plan:
         if variant.config.free_energy:
             return 16
         slow = bool(variant.config.subdiffusion) + bool(variant.threshold) + bool(variant.varying)
-        return max(_BLOCK // 32**slow // (16 if len(variant.model.species) > 2 else 1), 16)
+        species = len(variant.model.species)
+        return max(_BLOCK // 32**slow // (species**2 if species > 2 else 1), 16)

@@ -120,6 +120,15 @@ class Scope:
         taken = {label: values[indices] for label, values in self.pins.items()}
         return Scope(self.variant, {**taken, **(pins or {})}, len(indices))
 
+    def point(self, index: int) -> "Scope":
+        """One of the points, which inherits the linear theory of all: that costs little more than its own would."""
+        scope, linear = self.take([index]), self.linear_without_start
+        columns: dict[str, Any] = {
+            key: None if values is None else values[..., index : index + 1] for key, values in vars(linear).items()
+        }
+        scope._known["theory"] = Linear(**columns)
+        return scope
+
     def by_species(self, entries: Mapping[str, Expr], default: float) -> np.ndarray:
         rows = self.variant.per_species(entries)
         return np.array([np.full(self.count, default) if expr is None else self.array(expr) for expr in rows])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,14 +53,21 @@ class Setup:
 
     def wanted_step(self, rates: Rates) -> float:
         """The step that `dt: auto` wants at these rates."""
+        return self._first_step if rates is self.rates else self._step_at(rates)
+
+    def _step_at(self, rates: Rates) -> float:
         return min(self.method.scheme.auto_step(self.problem, rates), _longest_step(self.timing, rates))
 
-    @property
+    @cached_property
+    def _first_step(self) -> float:
+        return self._step_at(self.rates)
+
+    @cached_property
     def steps(self) -> float:
         """An estimate, from the start."""
         return self.timing.end / (self.timing.dt or max(self.wanted_step(self.rates), 1e-300))
 
-    @property
+    @cached_property
     def seconds(self) -> float:
         """An estimate for one core, if the run goes on to its end."""
         drawing = 1e-5 + 1e-8 * self.problem.species * self.problem.grid.cells
@@ -80,7 +88,12 @@ class Setup:
 def make_setup(scope: Scope, replicate: int, memory: float = math.inf, threads: int = 1) -> Setup:
     """Resolve a single point. An InputError says why it cannot be set up."""
     variant, solver, error = scope.variant, scope.variant.config.solver, scope.variant.document.error
-    cells = math.prod(checked_box(scope)[0])
+    try:
+        cells = math.prod(checked_box(scope)[0])
+    except InputError:
+        if variant.config.domain.size is None and not variant.varying:
+            check_parameters(scope)  # a bad parameter is the likelier reason why theory suggests no box
+        raise
     _check_memory(scope, _COPIES_IN_THE_LOOP * 8 * len(variant.model.species) * cells, memory)
     problem = _problem(scope, make_grid(scope), threads)
     try:
@@ -93,7 +106,7 @@ def make_setup(scope: Scope, replicate: int, memory: float = math.inf, threads: 
     fields = start_fields(scope, problem.grid, seed, replicate)
     _check_well_posed(scope, problem, fields)
     rates = measure_rates(problem, fields, 0.0, timing.forcing)
-    method = cheapest(methods, problem, rates, timing.dt, _longest_step(timing, rates))
+    method = cheapest(methods, problem, rates, timing.dt, timing.end, _longest_step(timing, rates))
     if timing.dt is not None and timing.dt > (limit := method.scheme.stable_step(problem, rates)) * (1 + 1e-12):
         which = f"{method.backend.name} ({method.scheme.name})"
         raise error(

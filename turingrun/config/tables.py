@@ -70,12 +70,12 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return []
 
 
-def _likeness(cells: list[str], known: Callable[[str], bool]) -> tuple[bool, int, int]:
+def _likeness(cells: list[str], known: Callable[[str], bool]) -> tuple[bool, int, int, int]:
     """How much a row looks like the header: all of it known names, or many of them, or at least several names."""
     filled = [cell.lstrip("# ") for cell in cells if cell.lstrip("# ")]
     found = sum(map(known, filled))
     names = len(filled) if all(re.fullmatch(r"[^\W\d][\w.]*", cell) for cell in filled) else 0
-    return found == len(filled) > 0, found, names
+    return found == len(filled) > 0, found, names, len(filled)
 
 
 def _rows(lines: list[str], start: int, delimiter: str, name: str) -> list[Row]:

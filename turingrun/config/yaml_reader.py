@@ -50,6 +50,8 @@ class _Builder:
         return f"{self.name}:{line + 1}" if self.lines else self.name
 
     def cure(self, error: yaml.MarkedYAMLError, line: int) -> str:
+        if "nesting" in str(error.problem):
+            return f"keep nesting within the limit of {limits.YAML_DEPTH} levels"
         if re.match(r" *\t", self.rows[line]):
             return "indent with spaces, not tabs"
         if error.context and error.context_mark and "flow" in error.context:

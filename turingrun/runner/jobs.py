@@ -17,6 +17,7 @@ from turingrun.config.predictions import predictions, unstable_modes_of_box
 from turingrun.config.scope import Scope
 from turingrun.config.setup import Setup, TooLargeError, check_parameters, make_setup, parameter_values
 from turingrun.errors import InputError, TuringrunError
+from turingrun.runner.lookahead import Lookahead
 from turingrun.runner.records import blank_observations, run_record, theory_summary
 from turingrun.runner.time_loop import TimeLoop
 from turingrun.store.bundle import DamagedError
@@ -43,6 +44,7 @@ class Workshop:
     memory: float = math.inf
     threads: int = 1
     checkpoint_seconds: float = 600.0
+    lookahead: Lookahead | None = None
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def do_job(
     """Publish the job's part. An error in a run is stored as its failure; trouble with the disk is raised."""
     started = time.perf_counter()
     try:
-        scope = shop.plan.scope(job.indices)
+        scope = shop.lookahead.scope(job) if shop.lookahead else shop.plan.scope(job.indices)
         if shop.plan.theory_only:
             return _publish(shop, job, _theory_block(scope), time.perf_counter() - started)
         return _run(shop, job, scope, _Watch(shop.checkpoint_seconds, should_stop, report))

@@ -24,13 +24,18 @@ from turingrun.store.naming import measure_names
 from turingrun.store.parts import Frames
 from turingrun.theory.dispersion import dispersion
 
+THEORY_SUMMARY = "the summary of theory"
 _DISPERSION_POINTS = 121
 _TOPOLOGY = ("euler_characteristic", "minority_components", "majority_components", "volume_fraction")
 _BY_DIMENSION = {0: (), 1: ("spot_count", "hurst_exponent"), 2: ("spot_count", "hexagonal_order"), 3: _TOPOLOGY}
 
 
 def theory_summary(scope: Scope) -> dict[str, Any]:
-    return {name: values.tolist()[0] for name, values in predictions(scope).items()}
+    return dict(scope.once(THEORY_SUMMARY, lambda: summary_row(predictions(scope), 0)))
+
+
+def summary_row(columns: Mapping[str, np.ndarray], index: int) -> dict[str, Any]:
+    return {name: values.item(index) for name, values in columns.items()}
 
 
 def blank_observations(scope: Scope) -> dict[str, Any]:
@@ -82,7 +87,7 @@ def _observe(
     setup, grid, variant = loop.setup, loop.setup.problem.grid, loop.setup.scope.variant
     behaviour, activator = loop.history.behaviour(loop.fields), variant.model.activator
     label, field = behaviour.label, loop.fields[activator]
-    formed = label.pattern != "uniform" and "grid_scale" not in label.evidence
+    formed = label.pattern != "uniform" and label.evidence.keys().isdisjoint(("grid_scale", "wall_layer"))
     summary |= {
         "dynamics": behaviour.dynamics,
         "period": float(behaviour.period),
@@ -106,7 +111,7 @@ def _observe(
             "coarse_grid", "the pattern has features as narrow as a cell, so it depends on the grid; raise domain.shape"
         )
     if grid.ndim == 1:
-        summary["hurst_exponent"] = float(hurst_exponent(field, grid)) if formed else math.nan
+        summary["hurst_exponent"] = float(hurst_exponent(field, grid)) if label.pattern != "uniform" else math.nan
         summary["growth_ratio"] = growth_ratio(arrays["series_time"], arrays["deviation"], loop.book.clock.end)
         arrays |= _numbered(
             "spectral_peak", dict(zip(("wavenumber", "power"), spectral_peaks(field, grid), strict=True))
@@ -193,13 +198,14 @@ def _snapshot_labels(snapshots: Sequence[np.ndarray], setup: Setup) -> dict[str,
 
 
 def _step_cautions(loop: TimeLoop) -> dict[str, str]:
-    setup, dt = loop.setup, loop.book.clock.dt
-    scheme, cautions = setup.method.scheme, dict(loop.control.cautions)
-    if loop.ending != "diverged":
-        cautions |= scheme.cautions(
-            setup.problem, measure_rates(setup.problem, loop.fields, loop.end_time, setup.timing.forcing), dt
-        )
-    return cautions | dict(scheme.cautions(setup.problem, setup.rates, dt) if setup.timing.dt else {})
+    """An explicit step answers for the start too; an automatic one was another step then."""
+    setup, control, cautions = loop.setup, loop.control, dict(loop.control.cautions)
+    moments = [setup.rates] if setup.timing.dt or control.has_seen(setup.rates) else []
+    if loop.ending != "diverged" and not control.has_seen(setup.rates):
+        moments.insert(0, measure_rates(setup.problem, loop.fields, loop.end_time, setup.timing.forcing))
+    for rates in moments:
+        cautions |= setup.method.scheme.cautions(setup.problem, rates, loop.book.clock.dt)
+    return cautions
 
 
 def _resolved(loop: TimeLoop) -> dict[str, Any]:

@@ -36,10 +36,14 @@ class StepControl:
         control.look(setup, setup.rates)
         return control
 
+    def has_seen(self, rates: Rates) -> bool:
+        """Whether the last look found much the same rates."""
+        pairs = zip(_numbers(rates), self.seen, strict=False)
+        return bool(self.seen) and all(abs(now - then) <= _SAME_RATES * then for now, then in pairs)
+
     def look(self, setup: Setup, rates: Rates) -> None:
-        now = [rates.stiffness, rates.swing, rates.diffusivity]
-        if not self.seen or any(abs(a - b) > _SAME_RATES * b for a, b in zip(now, self.seen, strict=True)):
-            self.seen, self.stable = now, setup.method.scheme.stable_step(setup.problem, rates)
+        if not self.has_seen(rates):
+            self.seen, self.stable = _numbers(rates), setup.method.scheme.stable_step(setup.problem, rates)
             self.wanted = setup.timing.dt or setup.wanted_step(rates)
 
     def adopt(self, clock: Clock) -> None:
@@ -69,3 +73,7 @@ class StepControl:
         """A stiff start may relax at once. After a retry the step stays low: what caused it may come round again."""
         longer = self.wanted / 8 if self.has_shrunk else self.wanted
         return longer if longer >= 2 * dt else None
+
+
+def _numbers(rates: Rates) -> list[float]:
+    return [rates.stiffness, rates.swing, rates.diffusivity]

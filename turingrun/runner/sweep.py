@@ -12,6 +12,7 @@ from turingrun.errors import TuringrunError
 from turingrun.runner import resources
 from turingrun.runner.campaign import Campaign, Standing
 from turingrun.runner.jobs import STORAGE_ERRORS, Workshop
+from turingrun.runner.lookahead import Lookahead
 from turingrun.runner.pool import Pool, in_this_process
 from turingrun.runner.progress import Progress, Show, silent
 from turingrun.runner.shards import costs_of, distinct, divide
@@ -20,6 +21,8 @@ from turingrun.runner.trial import Estimate, try_out, typical
 from turingrun.store.inventory import Inventory
 from turingrun.store.writing import Tally
 
+_TINY = 0.2
+"""Seconds of a run below which its theory is a noticeable part."""
 _WORTH_A_WORKER = 1.5
 """Seconds of work that repay starting processes."""
 
@@ -107,7 +110,11 @@ def _run(
     total, remaining = (sum(len(job.indices) for job in group) for group in (distinct(jobs), waiting))
     brief = options.jobs is None and remaining * estimate.seconds < _WORTH_A_WORKER
     workers = 1 if brief else workers_for(estimate, len(waiting), cores)
-    shop = Workshop(campaign.plan, campaign.parts, resources.memory(), cores // workers, options.checkpoint_seconds)
+    lookahead = (
+        Lookahead(campaign.plan, waiting) if estimate.seconds < _TINY and not campaign.plan.theory_only else None
+    )
+    threads = max(1, cores // workers)
+    shop = Workshop(campaign.plan, campaign.parts, resources.memory(), threads, options.checkpoint_seconds, lookahead)
     finished, under_way = total - remaining, dict[str, float]()
     with ExitStack() as stack:
         show = stack.enter_context(options.progress(f"{campaign.unit}s", total, finished))

@@ -1,6 +1,10 @@
-"""The container of part files and checkpoints: an uncompressed .npz, whose checksums show any damage."""
+"""The container of part files and checkpoints: an uncompressed zip archive, whose checksums show any damage.
+
+Its JSON header lists the arrays. Each large one is a member of raw bytes, and the small ones share a member.
+"""
 
 import json
+import math
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,6 +17,7 @@ from turingrun.errors import TuringrunError
 from turingrun.files import published
 
 _HEADER = "header.json"
+_SMALL, _SMALL_BYTES = "small", 4096
 _NOTE_LENGTH = 16
 _END_OF_ARCHIVE = b"PK\x05\x06"
 
@@ -27,14 +32,18 @@ def write_bundle(path: Path, header: Mapping[str, Any], arrays: Iterable[tuple[s
     """Publish by write, fsync and rename. `note` is a number that `read_note` finds without opening the archive."""
     with published(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         archive.comment = f"{note:{_NOTE_LENGTH}.8e}".encode()
-        names: list[str] = []
-        for name, array in arrays:
-            with archive.open(f"{len(names)}.npy", "w", force_zip64=array.nbytes > 2**30) as member:
-                np.lib.format.write_array(
-                    member, array.astype(str) if array.dtype == object else array, allow_pickle=False
-                )
-            names.append(name)
-        archive.writestr(_HEADER, json.dumps({**header, "arrays": names}))
+        listed, small = dict[str, Any](), bytearray()
+        for name, given in arrays:
+            array = np.asarray(given.astype(str) if given.dtype == object else given, order="C")
+            content = array.reshape(-1).view(np.uint8).data
+            member = _SMALL if array.nbytes <= _SMALL_BYTES else str(len(listed))
+            listed[name] = [member, len(small) if member == _SMALL else 0, array.dtype.str, array.shape]
+            if member == _SMALL:
+                small += content
+            else:
+                archive.writestr(member, content)
+        archive.writestr(_SMALL, small)
+        archive.writestr(_HEADER, json.dumps({**header, "arrays": listed}))
 
 
 def read_note(path: Path) -> float | None:
@@ -56,7 +65,7 @@ class Bundle:
         with self._guard():
             self._archive = zipfile.ZipFile(path)
             self.header = json.loads(self._archive.read(_HEADER))
-            self._members = {name: f"{i}.npy" for i, name in enumerate(self.header.pop("arrays"))}
+            self._arrays, self._small = self.header.pop("arrays"), self._archive.read(_SMALL)
 
     @contextmanager
     def _guard(self) -> Iterator[None]:
@@ -75,16 +84,17 @@ class Bundle:
 
     @property
     def names(self) -> list[str]:
-        return list(self._members)
+        return list(self._arrays)
 
     def read(self, name: str) -> np.ndarray:
-        with self._guard(), self._archive.open(self._members[name]) as member:
-            array: np.ndarray = np.lib.format.read_array(member, allow_pickle=False)
-            if member.read(1):  # reaching the end is what compares the checksum
-                raise DamagedError(self.path)
-            return array
+        member, offset, dtype, shape = self._arrays[name]
+        with self._guard():
+            content = self._small if member == _SMALL else self._archive.read(member)
+            return np.frombuffer(content, dtype, math.prod(shape), offset).reshape(shape).copy()
 
     def verify(self) -> None:
         with self._guard():
-            if self._archive.testzip() is not None or set(self._members.values()) - set(self._archive.namelist()):
-                raise DamagedError(self.path)
+            for member in {entry[0] for entry in self._arrays.values()} - {_SMALL}:
+                with self._archive.open(member) as stream:
+                    while stream.read(2**22):  # reaching the end is what compares the checksum
+                        pass

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -98,12 +99,50 @@ class _Forgiving:
 
 
 def write_array(group: h5py.Group, name: str, values: np.ndarray) -> h5py.Dataset:
-    if values.dtype.kind in "OU":
-        return group.create_dataset(name, data=values.astype(object), dtype=_TEXT)
-    dataset = group.create_dataset(name, data=values.astype(np.int8) if values.dtype == bool else values)
+    dataset = h5py.Dataset(_new_dataset(group, name, values))
     if values.dtype == bool:
         dataset.attrs["dtype"] = "bool"
     return dataset
+
+
+# Below, h5py's low-level calls stand in for its convenient ones, which would be most of a tiny run's cost.
+
+
+def _storable(values: Any) -> tuple[np.ndarray, Any, Any]:
+    """The values as HDF5 takes them, with their type and space in the file."""
+    array = np.asarray(values, order="C")
+    array = array.astype(_TEXT) if array.dtype.kind in "OU" else array.astype(np.int8) if array.dtype == bool else array
+    return array, _file_type(array.dtype.str), _space(array.shape)
+
+
+@cache
+def _file_type(dtype: str) -> Any:
+    return h5py.h5t.py_create(_TEXT if dtype == "|O" else np.dtype(dtype), logical=True)
+
+
+@lru_cache(maxsize=256)
+def _space(shape: tuple[int, ...]) -> Any:
+    return h5py.h5s.create_simple(shape)
+
+
+@cache
+def _plain_properties() -> tuple[Any, Any]:
+    dataset, link = h5py.h5p.create(h5py.h5p.DATASET_CREATE), h5py.h5p.create(h5py.h5p.LINK_CREATE)
+    dataset.set_obj_track_times(False)
+    link.set_char_encoding(h5py.h5t.CSET_UTF8)
+    return dataset, link
+
+
+def _new_dataset(group: h5py.Group, name: str, values: np.ndarray) -> Any:
+    (array, kind, space), (properties, link) = _storable(values), _plain_properties()
+    dataset = h5py.h5d.create(group.id, name.encode(), kind, space, dcpl=properties, lcpl=link)
+    dataset.write(h5py.h5s.ALL, h5py.h5s.ALL, array)
+    return dataset
+
+
+def _new_attribute(group: h5py.Group, name: str, value: Any) -> None:
+    array, kind, space = _storable(value)
+    h5py.h5a.create(group.id, name.encode(), kind, space).write(array)
 
 
 def read_array(dataset: h5py.Dataset) -> np.ndarray:
@@ -131,20 +170,23 @@ def write_run(runs: h5py.Group, run_id: str, record: Record) -> None:
         if isinstance(value, Mapping):
             value = json.dumps(value, ensure_ascii=False)
         if not (isinstance(value, list) and not value):
-            group.attrs[name] = clean(value) if isinstance(value, str) else value
-    datasets = {name: write_array(group, name, values) for name, values in record.arrays.items()}
+            _new_attribute(group, name, clean(value) if isinstance(value, str) else value)
+    datasets = {
+        name: write_array(group, name, values).id if values.dtype == bool else _new_dataset(group, name, values)
+        for name, values in record.arrays.items()
+    }
     for index, frame in enumerate(record.snapshots):
         if index == 0:
-            datasets["snapshots"] = group.create_dataset(
-                "snapshots", (len(record.snapshots), *frame.shape), frame.dtype
-            )
-        datasets["snapshots"][index] = frame
-    dimensions = {name: run_dimensions(name, dataset.ndim) for name, dataset in datasets.items()}
+            snapshots = group.create_dataset("snapshots", (len(record.snapshots), *frame.shape), frame.dtype)
+            datasets["snapshots"] = snapshots.id
+        snapshots[index] = frame
+    dimensions = {name: run_dimensions(name, dataset.rank) for name, dataset in datasets.items()}
     for name in sorted(datasets, key=lambda name: dimensions[name] != (name,)):
         if dimensions[name] == (name,):
-            datasets[name].make_scale(name)
+            h5py.h5ds.set_scale(datasets[name], name.encode())
         else:
-            attach(datasets[name], [datasets[scale] for scale in dimensions[name]])
+            for axis, scale in enumerate(dimensions[name]):
+                h5py.h5ds.attach_scale(datasets[name], datasets[scale], axis)
 
 
 def read_attributes(group: h5py.Group) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from turingrun.files import UNFINISHED
 from turingrun.store.bundle import Bundle, DamagedError, write_bundle
 from turingrun.store.layout import FORMAT_VERSION, Record
 
-_DONE, _FAILED = ".npz", ".failed.npz"
+_DONE, _FAILED = ".part", ".failed"
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,7 @@ class Parts:
         """The ids that have a part, and those that have a failure, by the files' names alone."""
         names = _names(self.folder)
         failed = {name.removesuffix(_FAILED) for name in names if name.endswith(_FAILED)}
-        return {
-            name.removesuffix(_DONE) for name in names if name.endswith(_DONE) and not name.endswith(_FAILED)
-        }, failed
+        return {name.removesuffix(_DONE) for name in names if name.endswith(_DONE)}, failed
 
     def checkpointed(self) -> set[str]:
         names = _names(self.folder / "checkpoints")

@@ -39,7 +39,7 @@ class Submission:
 
     @property
     def _plan(self) -> Path:
-        return self.folder / "plan.npz"
+        return self.folder / "plan.zip"
 
     def freeze(self, campaign: Campaign, tasks: Sequence[Sequence[Job]]) -> None:
         """Keep the config, its input files and each task's runs, so that later edits cannot reach the jobs."""

@@ -1,0 +1,135 @@
+"""python -m benchmarks.sweeps [NAME...]: what the command costs around the kernels, which needs no peer."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import yaml
+
+import turingrun
+from turingrun.patterns.history import History
+
+_README = yaml.safe_load((Path(__file__).parent.parent / "configs/phase-diagram.yaml").read_text())
+_TINY = {"model": "brusselator", "domain": {"shape": [16], "size": 20}, "time": {"end": 0.1, "dt": 0.01}}
+_THEORY = {"model": "gray_scott_scaled", "solver": {"backend": "linear"}}
+
+Line = tuple[str, str, str]
+"""What is measured, its value, and its target."""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+
+def _command(*arguments: object, cache: str | None = None) -> Cost:
+    environment = {**os.environ, **({"TURINGRUN_CACHE": cache} if cache else {})}
+    started = time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen([sys.executable, "-m", "turingrun", *map(str, arguments)], env=environment, **quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"turingrun {arguments} failed")
+    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
+
+
+def _sweep(config: Mapping[str, Any], jobs: int = 1, cache: str | None = None) -> Cost:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "c.yaml").write_text(yaml.safe_dump(dict(config), sort_keys=False))
+        return _command("sweep", f"{folder}/c.yaml", "-o", f"{folder}/r.h5", "-j", jobs, cache=cache)
+
+
+def _span(count: int, low: float, high: float) -> dict[str, float]:
+    return {"from": low, "to": high, "num": count}
+
+
+def start_up() -> Iterator[Line]:
+    yield "`--help`", f"{statistics.median(_command('--help').seconds for _ in range(5)):.2f} s", "0.3 s"
+    with tempfile.TemporaryDirectory() as cache:
+        yield "a tiny sweep, empty cache", f"{_sweep(_TINY, cache=cache).seconds:.1f} s", "15 s"
+        warm = statistics.median(_sweep(_TINY, cache=cache).seconds for _ in range(3))
+        yield "a tiny sweep, warm cache", f"{warm:.1f} s", "2 s"
+
+
+def theory() -> Iterator[Line]:
+    cost = _sweep({**_THEORY, "sweep": {"eta": _span(1000, 1.9, 2.4), "tau": _span(1000, 1, 5)}})
+    yield "a million theory points, to the file", f"{cost.seconds:.0f} s, {cost.megabytes:.0f} MB", "seconds"
+
+
+def many_runs() -> Iterator[Line]:
+    _sweep(_TINY)
+    for count in (2_000, 20_000):
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "c.yaml").write_text(yaml.safe_dump({**_TINY, "sweep": {"B": _span(count, 6, 8)}}))
+            study = (f"{folder}/c.yaml", "-o", f"{folder}/r.h5")
+            running, status = _command("sweep", *study, "--shard", "0/1", "-j", 1), _command("status", *study)
+            merging, size = _command("merge", *study), Path(folder, "r.h5").stat().st_size
+        each = [f"{1e3 * cost.seconds / count:.1f} ms" for cost in (running, merging)]
+        yield f"{count:,} tiny runs: each, to run + to merge", " + ".join(each), "20 ms"
+        memory = f"{running.megabytes:.0f} MB, {merging.megabytes:.0f} MB; {size / count / 1e3:.0f} kB a run"
+        yield f"{count:,} tiny runs: memory to run, to merge; disk", memory, "linear"
+        yield f"{count:,} tiny runs: `status` of their parts", f"{status.seconds:.1f} s", "2 s"
+
+
+def cores() -> Iterator[Line]:
+    config = {**_README, "sweep": {name: {**axis, "num": 6} for name, axis in _README["sweep"].items()}}
+    yield (
+        "`-j 2` against `-j 1`, the README's sweep on 6 x 6",
+        f"{_sweep(config).seconds / _sweep(config, 2).seconds:.2f}x",
+        "1.8x",
+    )
+    large = {"model": "gray_scott", "domain": {"shape": [1024, 1024], "size": 16}, "time": {"end": 10_000}}
+    large["solver"] = {"backend": "finite_difference"}
+    _sweep({**large, "time": {"end": 1}})
+    yield (
+        "`-j 2` against `-j 1`, one run at 1024²",
+        f"{_sweep(large).seconds / _sweep(large, 2).seconds:.2f}x",
+        "uses both",
+    )
+
+
+def labelling() -> Iterator[Line]:
+    spent = [0.0]
+
+    def timed(method: Callable[..., Any]) -> Callable[..., Any]:
+        def wrapper(*arguments: Any) -> Any:
+            started = time.perf_counter()
+            result = method(*arguments)
+            spent[0] += time.perf_counter() - started
+            return result
+
+        return wrapper
+
+    config = {**_README, "sweep": {name: {**axis, "num": 4} for name, axis in _README["sweep"].items()}}
+    methods = {name: timed(getattr(History, name)) for name in ("record", "is_steady", "behaviour")}
+    with tempfile.TemporaryDirectory() as folder, patch.multiple(History, **methods):
+        total = turingrun.sweep(config, f"{folder}/r.h5", jobs=1, progress=False)["wall_time"].sum()
+    yield "labels and dynamics, added to the README's sweep on 4 x 4", f"{spent[0] / (total - spent[0]):.1%}", "10%"
+
+
+def memory() -> Iterator[Line]:
+    config = {
+        "model": "fitzhugh_nagumo",
+        "solver": {"backend": "spectral"},
+        "time": {"end": 0.1, "dt": 0.05, "samples": 1},
+    }
+    _sweep({**config, "domain": {"shape": [32] * 3, "size": 0.17}})
+    cost = _sweep({**config, "domain": {"shape": [256] * 3, "size": 1.4}})
+    yield "peak memory of a spectral run at 256³, over that of its fields", f"{cost.megabytes / 256:.1f}x", "12x"
+
+
+if __name__ == "__main__":
+    measures = {measure.__name__: measure for measure in (start_up, theory, cores, labelling, memory, many_runs)}
+    print("| measure | value | target |\n|---|---|---|")
+    for name in sys.argv[1:] or measures:
+        for line in measures[name]():
+            print(f"| {' | '.join(line)} |", flush=True)
