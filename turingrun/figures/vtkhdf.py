@@ -99,7 +99,7 @@ def _check_replaceable(target: Path) -> None:
 
 
 def _write_run(file: h5py.File, record: Record) -> None:
-    """The points of the image are the centres of the cells. VTK orders an array as (time, z, y, x)."""
+    """The points of the image are the centres of the cells. VTK orders an array as (time, z, y, x), less flat axes."""
     field, species = record.arrays["field"], record.arrays["species"].tolist()
     shape, unused = field.shape[1:], 4 - field.ndim
     spacing = (np.array(record.attributes["size"]) / shape).tolist()
@@ -122,13 +122,14 @@ def _write_run(file: h5py.File, record: Record) -> None:
     root["Steps/Values" if moving else "FieldData/TimeValue"] = np.array(times, dtype=float)
 
     points, constant = root.create_group("PointData", track_order=True), _mask_arrays(record, species)
-    layout = (len(times), *shape[::-1]) if moving else shape[::-1]
+    extent = tuple(cells for cells in shape[::-1] if cells > 1) or (1,)
+    layout = (len(times), *extent) if moving else extent
     arrays = [points.create_dataset(name, layout, field.dtype) for name in species]
     arrays += [points.create_dataset(name, layout, np.uint8) for name in constant]
     for step in range(len(times)):
         frame = record.snapshots[step] if step < len(record.snapshots) else field
         for array, values in zip(arrays, [*frame, *constant.values()], strict=True):
-            array[step if moving else ...] = np.ascontiguousarray(values.T)
+            array[step if moving else ...] = values.T.reshape(extent)
 
 
 def _mask_arrays(record: Record, species: list[str]) -> dict[str, np.ndarray]:

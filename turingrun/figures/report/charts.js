@@ -3,29 +3,39 @@ const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 
 const SIGN_WIDTH = 7;
 
 function roundTicks(low, high, most) {
-  const rough = (high - low) / most, power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough), first = Math.ceil(low / step - 1e-9);
+  const rough = (high - low) / most,
+    power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough),
+    first = Math.ceil(low / step - 1e-9);
   if (!Number.isFinite(first)) return [];
   const digits = digitsFor(Math.max(-low, high), step);
-  return range(Math.floor(high / step + 1e-9) - first + 1).map((i) => (first + i) * step)
+  return range(Math.floor(high / step + 1e-9) - first + 1)
+    .map((i) => (first + i) * step)
     .map((value) => ({ value, text: shown(value, digits) }));
 }
 
 function linearScale([low, high], margin = 0.05) {
-  const flat = high - low <= 1e-12 * Math.abs(high), pad = flat ? Math.abs(high) / 20 || 1 : high * margin - low * margin;
-  const [from, to] = [low - pad, high + pad], share = (value) => (value / 2 - from / 2) / (to / 2 - from / 2);
+  const flat = high - low <= 1e-12 * Math.abs(high),
+    pad = flat ? Math.abs(high) / 20 || 1 : high * margin - low * margin;
+  const [from, to] = [low - pad, high + pad],
+    share = (value) => (value / 2 - from / 2) / (to / 2 - from / 2);
   return { share, ticks: (most) => roundTicks(from, to, most).map((tick) => ({ ...tick, at: share(tick.value) })) };
 }
 
 // For values that are logarithms already.
-function decadeScale(ends) {
-  const { share, ticks } = linearScale(ends), [low, high] = ends;
+function decadeScale(ends, margin) {
+  const { share, ticks } = linearScale(ends, margin),
+    [low, high] = ends;
   const whole = (most) => ticks(most).filter((tick) => Number.isInteger(tick.value));
   const decades = (most) => whole(most).map((tick) => ({ ...tick, text: shown(Number(`1e${tick.value}`), 1) }));
+  const steps = range(9)
+    .map((i) => [1, 2, 5][i % 3] * 10 ** (Math.floor(low) + Math.floor(i / 3)))
+    .map((value) => ({ value, text: shown(value, 1) }));
   const within = (most) =>
-    linearScale([10 ** low, 10 ** high], 0).ticks(most).filter((tick) => tick.value > 0)
-      .map((tick) => ({ ...tick, at: share(Math.log10(tick.value)) }));
-  return { share, ticks: (most) => (high - low >= 2 ? decades(most) : spaced(within(most), 0.7 / most)) };
+    (high - low > 0.8 ? steps : linearScale([10 ** low, 10 ** high], 0).ticks(most))
+      .map((tick) => ({ ...tick, at: share(Math.log10(tick.value)) }))
+      .filter(({ at }) => at >= 0 && at <= 1);
+  return { share, ticks: (most) => (high - low >= 2 ? decades(most) : spaced(within(most), 0.5 / most)) };
 }
 
 function spaced(ticks, gap) {
@@ -36,27 +46,35 @@ function spaced(ticks, gap) {
 
 // Axes around a plot, whose left margin fits the numbers. x and y give pixels from a scale's shares.
 function framed(width, height, across, up, titles = []) {
-  const top = 10, bottom = height - 40, right = width - 16;
+  const top = 10,
+    bottom = height - 40,
+    right = width - 16;
   const upTicks = up.ticks(clamp(Math.floor((bottom - top) / 28), 4, 12));
   const left = 14 + (titles[1] ? 20 : 0) + SIGN_WIDTH * Math.max(1, ...upTicks.map((tick) => tick.text.length));
-  const x = (share) => left + share * (right - left), y = (share) => bottom - share * (bottom - top);
+  const x = (share) => left + share * (right - left),
+    y = (share) => bottom - share * (bottom - top);
   const longest = Math.max(2, ...across.ticks(10).map((tick) => tick.text.length));
   const acrossTicks = across.ticks(clamp(Math.floor((right - left) / (SIGN_WIDTH * longest + 14)), 2, 12));
   const marks = [
-    ...acrossTicks.map((tick) => `M${x(tick.at)} ${bottom}v4`), ...upTicks.map((tick) => `M${left} ${y(tick.at)}h-4`),
+    ...acrossTicks.map((tick) => `M${x(tick.at)} ${bottom}v4`),
+    ...upTicks.map((tick) => `M${left} ${y(tick.at)}h-4`),
   ];
   const title = { class: "title", "text-anchor": "middle" };
-  const root = svg("svg", { viewBox: `0 0 ${width} ${height}` },
+  const root = svg(
+    "svg",
+    { viewBox: `0 0 ${width} ${height}` },
     svg("path", { class: "axis", d: `M${left} ${top}V${bottom}H${right}${marks.join("")}` }),
     acrossTicks.map((tick) => svg("text", { x: x(tick.at), y: bottom + 17, "text-anchor": "middle" }, tick.text)),
     upTicks.map((tick) => svg("text", { x: left - 7, y: y(tick.at) + 4, "text-anchor": "end" }, tick.text)),
     svg("text", { ...title, x: x(0.5), y: height - 5 }, titles[0]),
-    svg("text", { ...title, transform: `translate(14 ${y(0.5)}) rotate(-90)` }, titles[1]));
+    svg("text", { ...title, transform: `translate(14 ${y(0.5)}) rotate(-90)` }, titles[1]),
+  );
   return { root, x, y, width: right - left, height: bottom - top };
 }
 
 function colourBar(colours, low, high) {
-  const bar = html("i"), digits = digitsFor(Math.max(-low, high), high - low || Infinity) + 1;
+  const bar = html("i"),
+    digits = digitsFor(Math.max(-low, high), high - low || Infinity) + 1;
   bar.style.background = `linear-gradient(to right, ${colours.join(",")})`;
   return html("div", { class: "ramp" }, shown(low, digits), bar, shown(high, digits));
 }
@@ -83,7 +101,9 @@ function lineChart(title, remark, along, packed, { log, band = [], mark, ends, l
   curves.forEach((curve, n) => {
     const steps = curve.y.map((value, i) => {
       const pen = Number.isFinite(curve.y[i - 1]) ? "L" : "M";
-      return Number.isFinite(value) ? `${pen}${x(across.share(curve.x[i]))} ${y(clamp(up.share(value), -99, 99))}h0` : "";
+      return Number.isFinite(value)
+        ? `${pen}${x(across.share(curve.x[i]))} ${y(clamp(up.share(value), -99, 99))}h0`
+        : "";
     });
     plot.append(svg("path", { class: n ? "curve second" : "curve", d: steps.join("") }));
   });

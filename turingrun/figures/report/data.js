@@ -17,11 +17,14 @@ function shown(value, digits = 5) {
   if (value == null || value === "") return "–";
   if (Array.isArray(value)) return value.map((entry) => shown(entry, digits)).join(", ");
   if (typeof value === "object") {
-    return Object.entries(value).map(([name, entry]) => `${name}: ${shown(entry, digits)}`).join(", ");
+    return Object.entries(value)
+      .map(([name, entry]) => `${name}: ${shown(entry, digits)}`)
+      .join(", ");
   }
   if (typeof value !== "number") return String(value);
   if (Number.isInteger(value) && Math.abs(value) < 10 ** (digits + 2)) return String(value);
-  const rounded = Number(value.toPrecision(digits)), size = Math.abs(rounded);
+  const rounded = Number(value.toPrecision(digits)),
+    size = Math.abs(rounded);
   return size && (size < 1e-3 || size >= 1e6) ? rounded.toExponential().replace("+", "") : String(rounded);
 }
 
@@ -29,7 +32,8 @@ function shown(value, digits = 5) {
 const digitsFor = (size, step) => clamp(Math.ceil(Math.log10(Math.abs(size) / step)) + 1 || 3, 3, 16);
 
 function extent(values) {
-  let low = Infinity, high = -Infinity;
+  let low = Infinity,
+    high = -Infinity;
   for (const value of values) if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
   return low <= high ? [low, high] : [0, 0];
 }
@@ -48,8 +52,10 @@ function valueOf(variable, row) {
 }
 const summary = (name, row) => valueOf(variables.get(name), row);
 const details = (row) => data.runs[summary("run_id", row)];
-const commandOf = (row) =>
-  [data.command, ...data.dimensions.map((dimension, d) => dimension.options[positionOf(row, d)])].join(" ");
+const commandOf = (row) => [
+  data.command,
+  ...data.dimensions.map((dimension, d) => dimension.options[positionOf(row, d)]),
+];
 const placeOf = (row) => data.axes.map((axis) => `${axis.title} = ${shown(axisValue(axis, row), 7)}`).join(", ");
 
 function unquantised([low, high, text]) {
@@ -61,7 +67,8 @@ function unquantised([low, high, text]) {
 }
 
 function unpackedCurve(curve) {
-  const y = unquantised(curve.y), [first, last] = curve.x;
+  const y = unquantised(curve.y),
+    [first, last] = curve.x;
   const even = (_, i) => first + ((last - first) * i) / Math.max(y.length - 1, 1);
   return { x: curve.x.length === 3 ? unquantised(curve.x) : y.map(even), y };
 }
@@ -79,6 +86,7 @@ async function greyLevels(address) {
 
 // Levels from 0 to 255 with x running fastest, and NaN where there is no medium.
 async function unpackedPicture(picture) {
-  const levels = await greyLevels(picture.image), holes = picture.holes && (await greyLevels(picture.holes));
+  const levels = await greyLevels(picture.image),
+    holes = picture.holes && (await greyLevels(picture.holes));
   return holes ? levels.map((level, i) => (holes[i] ? NaN : level)) : levels;
 }

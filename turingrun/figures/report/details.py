@@ -11,7 +11,7 @@ from turingrun.store.layout import SUMMARY_ORDER, Record
 
 _SHOWN_ELSEWHERE = ("messages", "parameters", "point", "evidence", "error", "activator", "replicate", "measures")
 _BYTES_PER_POINT = 16 / 3
-_BYTES_PER_PICTURE = 140
+_BYTES_PER_PICTURE = 160
 _FEWEST_POINTS, _MOST_POINTS = 16, 2048
 _FEWEST_ROWS = 3
 """Of a space-time picture."""
@@ -50,7 +50,7 @@ def run_details(record: Record, room: int) -> dict[str, Any]:
     order = [i for i in range(len(names)) if i != activator] + [activator]
     for done, (i, field) in enumerate(_pictured(record, order)):
         share = room if i == activator else room // (len(names) - done + 1)
-        species[i]["picture"] = packed = picture(field, share)
+        species[i]["picture"] = packed = picture(field, share, _least_span(record, i))
         room -= len(packed["image"]) + len(packed["holes"]) if packed else 0
     return details
 
@@ -64,6 +64,13 @@ def _species_curves(record: Record, index: int, most: int) -> dict[str, Any]:
     if field.ndim == 1:
         curves["profile"] = curve(arrays["x"], field, 2 * most)
     return curves
+
+
+def _least_span(record: Record, index: int) -> float:
+    """Of the colours of a uniform run, so that rounding errors and what is left of the start look like no pattern."""
+    if record.summary["pattern"] != "uniform":
+        return 0.0
+    return float(max(record.arrays["amplitude"][:, index].max(), 0.01 * abs(record.arrays["mean"][-1, index])))
 
 
 def _pictured(record: Record, order: list[int]) -> Iterator[tuple[int, np.ndarray]]:

@@ -23,26 +23,40 @@ function redraw() {
   for (const { d, element } of positionControls) {
     element.hidden = [view.across, view.up].some((axis) => axis?.dimension === d && !axis.scattered);
   }
-  if (view.across) [byId("across").value, byId("up").value] = [data.axes.indexOf(view.across), data.axes.indexOf(view.up)];
+  if (view.across)
+    [byId("across").value, byId("up").value] = [data.axes.indexOf(view.across), data.axes.indexOf(view.up)];
   choose(view.row);
 }
 
 function menu(id, label, options, value, onChange) {
-  const select = html("select", { id }, options.map(([key, text]) => html("option", { value: key }, text)));
+  const select = html(
+    "select",
+    { id },
+    options.map(([key, text]) => html("option", { value: key }, text)),
+  );
   select.value = value;
   select.addEventListener("change", () => onChange(select.value));
   return html("div", { class: "control" }, html("label", { for: id }, label), select);
 }
 
 function positionControl(dimension, d) {
-  const [axis, ...columns] = data.axes.filter((candidate) => candidate.dimension === d), id = `dimension-${d}`;
-  const text = (i) => shown(axis.values[i], 7) + columns.map((c, n) => `${n ? "," : ":"} ${shown(c.values[i], 4)}`).join("");
+  const [axis, ...columns] = data.axes.filter((candidate) => candidate.dimension === d),
+    id = `dimension-${d}`;
+  const text = (i) =>
+    shown(axis.values[i], 7) + columns.map((c, n) => `${n ? "," : ":"} ${shown(c.values[i], 4)}`).join("");
   const go = (i) => choose(movedTo(view.row, d, Number(i)));
   if (dimension.length <= LONGEST_MENU) {
-    const element = menu(id, axis.title, range(dimension.length).map((i) => [i, text(i)]), 0, go);
+    const element = menu(
+      id,
+      axis.title,
+      range(dimension.length).map((i) => [i, text(i)]),
+      0,
+      go,
+    );
     return { d, element, show: (i) => (element.lastChild.value = i) };
   }
-  const input = html("input", { id, type: "range", min: 0, max: dimension.length - 1 }), label = html("label", { for: id });
+  const input = html("input", { id, type: "range", min: 0, max: dimension.length - 1 }),
+    label = html("label", { for: id });
   input.addEventListener("input", () => go(input.value));
   const show = (i) => {
     [input.value, label.textContent] = [i, `${axis.title} = ${shown(axis.values[i], 7)}`];
@@ -70,7 +84,8 @@ byId("controls").append(
   }),
   axisMenu("across", "up", "Across", []),
   axisMenu("up", "across", "Up", [[-1, "(no axis)"]]),
-  ...positionControls.map(({ element }) => element));
+  ...positionControls.map(({ element }) => element),
+);
 
 byId("diagram").addEventListener("click", (event) => {
   choose(rowUnder(layout, event, view.row));

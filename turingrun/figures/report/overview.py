@@ -15,6 +15,7 @@ from turingrun.store.results import Results, axes_of
 
 _MOST_POINTS = 65_536
 _MOST_VALUES = 1_000_000
+_FIRST_COLOURS = ("pattern", "dynamics", "linear_class", "status")
 
 
 def thinned(results: Results, positions: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], list[str]]:
@@ -58,7 +59,7 @@ def overview(results: Results, positions: dict[str, np.ndarray]) -> dict[str, An
         "axes": axes,
         "variables": [_variable(name, values) for name, values in columns.items()],
         "plotted": _plotted(results, axes),
-        "coloured": next(name for name in ("pattern", "linear_class", "status") if _informative(columns, name)),
+        "coloured": _first_colour(columns),
         "first_row": _first_row(columns),
     }
 
@@ -83,15 +84,16 @@ def _plotted(results: Results, axes: list[dict[str, Any]]) -> list[int]:
     return sorted(varying, key=lambda i: (counters[i], isinstance(axes[i]["values"][0], str)))[:2]
 
 
-def _informative(columns: dict[str, np.ndarray], name: str) -> bool:
-    return name in columns and any(columns[name])
+def _first_colour(columns: dict[str, np.ndarray]) -> str:
+    """Runs that all end uniform, as well-mixed ones do, may still differ in their dynamics."""
+    return next(name for name in _FIRST_COLOURS if set(columns.get(name, ())) - {"", "uniform"})
 
 
 def _first_row(columns: dict[str, np.ndarray]) -> int:
     """The page opens on a pattern, if there is one."""
     merit = (columns["status"] == "ok").astype(int)
     if "pattern" in columns:
-        merit += 2 * ~np.isin(columns["pattern"], ["", "uniform"])
+        merit += 2 * ~np.isin(columns["pattern"], ["", "uniform"]) + (columns["warnings"] == "")
     if "linear_class" in columns:
         merit += columns["linear_class"] == "turing"
     return int(merit.argmax())

@@ -58,10 +58,12 @@ def _extremes(values: np.ndarray, stretches: int) -> np.ndarray:
     return np.unique(np.concatenate(found))
 
 
-def _shares(values: np.ndarray) -> tuple[float, float, np.ndarray]:
-    """The least and the greatest finite value, and where each value lies between them."""
+def _shares(values: np.ndarray, least_span: float = 0.0) -> tuple[float, float, np.ndarray]:
+    """The ends of a range that holds the finite values, and where each value lies between them."""
     halves = np.where(np.isfinite(values), values, np.nan).astype(float) / 2  # a diverged field's range may overflow
     low, high = float(np.nanmin(halves)), float(np.nanmax(halves))
+    margin = max(least_span / 2 - (high - low), 0.0) / 2
+    low, high = low - margin, high + margin
     return 2 * low, 2 * high, (halves - low) / (high - low or 1)
 
 
@@ -71,21 +73,22 @@ def _quantised(values: np.ndarray) -> list[Any]:
     return [low, high, base64.b64encode(levels.tobytes()).decode()]
 
 
-def picture(field: np.ndarray, room: int) -> dict[str, Any] | None:
+def picture(field: np.ndarray, room: int, least_span: float = 0.0) -> dict[str, Any] | None:
     """A field of two or three axes in 256 grey levels and about `room` bytes; None if no cell is a number.
 
-    The image's rows are x; they are stacked by y and then z. It is exact if that fits, else a JPEG, and failing
+    The image's rows run along x, and are stacked by y and then z. It is exact if that fits, else a JPEG, and failing
     that it has only every second, third, ... cell.
     """
     if not np.isfinite(field).any():
         return None
-    low, high, shares = _shares(field)
+    low, high, shares = _shares(field, least_span)
     holes = np.isnan(shares)
     levels = np.rint(255 * np.where(holes, np.nanmean(shares), shares)).astype(np.uint8)
     step = math.ceil(max(field.shape) / _MOST_PIXELS[field.ndim])
     while True:
-        cells = tuple(slice(None, None, min(step, math.ceil(length / _FEWEST_PIXELS))) for length in field.shape)
-        packed = {"low": low, "high": high, "shape": levels[cells].shape, "cells": field.shape}
+        steps = [min(step, math.ceil(length / _FEWEST_PIXELS)) for length in field.shape]
+        cells = tuple(slice(None, None, every) for every in steps)
+        packed = {"low": low, "high": high, "shape": levels[cells].shape, "cells": field.shape, "steps": steps}
         gaps = _encoded(holes[cells], "png") if holes.any() else ""
         for image in _ever_smaller(levels[cells]):
             if len(image) + len(gaps) <= room:
