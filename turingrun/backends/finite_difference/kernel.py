@@ -34,6 +34,7 @@ def kernel_source(form: KernelForm, stencil: Stencil, precision: str) -> str:
     """
     species, entries = range(len(form.model.species)), diffusion_entries(form, stencil)
     numbers = ["step", *(f"share{k}" for k in range(MOST_TERMS))]
+    before: list[str]
     if stencil.fluxes:
         numbers += [f"g{axis}" for axis in range(stencil.ndim)]
         before, diffusion = [], _fluxes(form, stencil, precision)

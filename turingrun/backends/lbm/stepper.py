@@ -25,7 +25,7 @@ class LatticeStepper(EngineStepper):
         speeds, self._tau = units.settings(np.diag(problem.diffusion), dt)
         self._lattice, self._family_weights = units.lattice, np.outer(speeds, units.weights)
         self._weights = {c: self._family_weights[:, family] for c, family in units.lattice.families.items()}
-        self._weights[(0,) * problem.grid.ndim] = 1 - sum(self._weights.values())
+        self._weights[(0,) * problem.grid.ndim] = 1 - np.sum([*self._weights.values()], axis=0)
         mask = problem.grid.mask
         self._medium = None if mask is None else padded(mask, problem.grid)
         super().__init__(problem, fields, dt, origin)

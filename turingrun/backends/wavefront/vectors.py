@@ -126,7 +126,9 @@ def vector_makers(dtype: Any, lanes: int) -> tuple[Any, Any]:
     @intrinsic
     def load(typing: Any, pointer: Any, index: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return builder.load(_place(builder, *args, context.get_value_type(vector)), align=dtype.bitwidth // 8)
+            return builder.load(
+                _place(builder, args[0], args[1], context.get_value_type(vector)), align=dtype.bitwidth // 8
+            )
 
         return vector(pointer, types.intp), emit
 
@@ -140,7 +142,7 @@ def _place(builder: Any, pointer: Any, index: Any, kind: Any) -> Any:
 @intrinsic
 def store(typing: Any, pointer: Any, index: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _place(builder, *args[:2], args[2].type), align=vector.dtype.bitwidth // 8)
+        builder.store(args[2], _place(builder, args[0], args[1], args[2].type), align=vector.dtype.bitwidth // 8)
 
     return types.void(pointer, types.intp, vector), emit
 
