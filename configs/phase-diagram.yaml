@@ -5,6 +5,6 @@ parameters: {eps2: 3*tau}
 sweep:
   eta: {from: 2.02, to: 2.24, num: 12}
   tau: {from: 1.8, to: 4.0, num: 12}
-domain: {shape: [64, 64], size: 20}
+domain: {shape: [96, 96], size: 20}
 time: {end: 400}
 solver: {backend: lbm}

@@ -1,10 +1,11 @@
 # `make henry`: the figures of Henry et al. (2005).
 
 HENRY := $(addprefix $(OUT)/henry/, \
-	gierer_meinhardt.png gierer_meinhardt-theory.png gierer_meinhardt-spectra.png \
-	gierer_meinhardt_threshold.png brusselator.png brusselator-theory.png brusselator-spectra.png \
+	gierer_meinhardt.png gierer_meinhardt_theory.png gierer_meinhardt-spectra.png \
+	gierer_meinhardt_threshold.png brusselator.png brusselator_theory.png brusselator-spectra.png \
 	brusselator_threshold.png starts.png unequal.png unequal-profile.png unequal-spikes.png \
-	unequal_brusselator.png gierer_meinhardt.csv brusselator.csv)
+	unequal_brusselator.png gierer_meinhardt_theory.csv brusselator_theory.csv gierer_meinhardt.csv \
+	brusselator.csv)
 
 .PHONY: henry
 figures: henry
@@ -14,7 +15,7 @@ $(HENRY): configs/henry/figures.mk
 $(OUT)/henry/gierer_meinhardt.png: $(OUT)/henry/gierer_meinhardt.h5
 	$(TURINGRUN) plot $< spacetime --at gamma=0.2,0.5,0.8 -o $@
 
-$(OUT)/henry/gierer_meinhardt-theory.png: $(OUT)/henry/gierer_meinhardt.h5
+$(OUT)/henry/gierer_meinhardt_theory.png: $(OUT)/henry/gierer_meinhardt_theory.h5
 	$(TURINGRUN) plot $< curve --x gamma --y Dv_critical,fastest_wavenumber,band_min -o $@
 
 $(OUT)/henry/gierer_meinhardt-spectra.png: $(OUT)/henry/gierer_meinhardt.h5
@@ -26,7 +27,7 @@ $(OUT)/henry/gierer_meinhardt_threshold.png: $(OUT)/henry/gierer_meinhardt_thres
 $(OUT)/henry/brusselator.png: $(OUT)/henry/brusselator.h5
 	$(TURINGRUN) plot $< spacetime --at gamma=0.2,0.5,0.8 -o $@
 
-$(OUT)/henry/brusselator-theory.png: $(OUT)/henry/brusselator.h5
+$(OUT)/henry/brusselator_theory.png: $(OUT)/henry/brusselator_theory.h5
 	$(TURINGRUN) plot $< curve --x gamma --y Dv_critical,fastest_wavenumber,band_min -o $@
 
 $(OUT)/henry/brusselator-spectra.png: $(OUT)/henry/brusselator.h5

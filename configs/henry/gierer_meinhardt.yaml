@@ -1,13 +1,11 @@
-# Henry et al. (2005), Tables I and III and Fig. 4: subdiffusive Gierer-Meinhardt kinetics above threshold, where Dv is the
-# paper's d. Theory gives Dv_critical, fastest_wavenumber and band_min; the runs give the spectral peaks.
+# Henry et al. (2005), Table III and Fig. 4: subdiffusive Gierer-Meinhardt kinetics above threshold, where Dv is the
+# paper's d. The table counts the spectral peak, `wavenumber`, in units of 2 pi / 100.
 model: gierer_meinhardt
 parameters: {a: 1, b: 1, c: 3, Du: 1}
 subdiffusion: gamma
 sweep:
   points:
-    - {gamma: 0.1, Dv: 4}
     - {gamma: 0.2, Dv: 7}
-    - {gamma: 0.3, Dv: 9}
     - {gamma: 0.4, Dv: 12}
     - {gamma: 0.5, Dv: 14}
     - {gamma: 0.6, Dv: 17}
@@ -16,8 +14,7 @@ sweep:
     - {gamma: 0.9, Dv: 22}
     - {gamma: 1.0, Dv: 22}
 replicates: 3
-threshold: {Dv: [1, 40]}
 domain: {shape: [256], size: 100, boundary: no_flux}
 initial: {noise: 0.01}
-time: {end: 1500, dt: 0.1, snapshots: 301}
+time: {end: 1500, dt: 0.1, snapshots: 201}
 solver: {backend: fractional}

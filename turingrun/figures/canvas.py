@@ -105,7 +105,8 @@ class Sheet:
     def finished(self) -> Figure:
         """With the legend to the right of the panels, where it hides nothing."""
         handles: list[Artist] = []
-        texts, headings = [], []
+        texts: list[str] = []
+        headings = []
         for heading, entries in self._keys.items():
             if entries and texts:
                 handles, texts = [*handles, Patch(visible=False)], [*texts, ""]
@@ -208,7 +209,7 @@ def series_styles(count: int, ordered: bool = False) -> list[dict[str, Any]]:
 
 def set_log(axes: Axes, scale: str, name: str) -> None:
     """Make the x or y axis of a panel logarithmic, once its data are drawn."""
-    if not np.isfinite(axes.dataLim.minpos["xy".index(scale)]):
+    if not np.isfinite(getattr(axes.dataLim, f"minpos{scale}")):
         raise InputError(f"--log {scale}: {name} has no positive value here; leave the scale linear")
     (axes.set_xscale if scale == "x" else axes.set_yscale)("log", nonpositive="mask")
 

@@ -62,23 +62,24 @@ def _variables(selection: Selection, request: Request) -> list[str]:
 
 
 def _numbers(selection: Selection, request: Request, across: str, x: Ruler | None, names: list[str]) -> Figure:
-    """Curves stand for the variables if there are several, or else for the values of another axis."""
+    """Curves stand for variables of one family, such as band_min and band_max, or else for another axis's values."""
+    family = len(names) > 1 and bool(_common(names))
     others = selection.across(x.axis) if x else []
     if request.color:
         coloured = [selection.sweep.axis(request.color)]
     else:
         fewest = min(others, key=lambda axis: len(selection.distinct(axis)), default=None)
-        coloured = [axis for axis in others if fewest and axis.dimension == fewest.dimension and len(names) == 1]
+        coloured = [axis for axis in others if fewest and axis.dimension == fewest.dimension and not family]
     panelled = [axis for axis in others if axis.dimension not in {other.dimension for other in coloured}]
-    groups = [[name] for name in names] if coloured else [names]
+    groups = [names] if family and not coloured else [[name] for name in names]
     panels = [(caption, part, group) for group in groups for caption, part in selection.split(panelled, MOST_PANELS)]
-    keys = [caption for caption, _ in selection.split(coloured, MOST_CURVES, "curves")] if coloured else names
+    keys = [caption for caption, _ in selection.split(coloured, MOST_CURVES, "curves")] if coloured else groups[0]
     styles = dict(zip(keys, series_styles(len(keys), _is_ordered(coloured)), strict=True))
     sheet = Sheet(len(panels), share=len(groups) == 1)
     for axes, (_, part, group) in zip(sheet.panels, panels, strict=True):
         for caption, piece in part.split(coloured, MOST_CURVES):
             for name in group:
-                style = styles[caption or name] | _of_structure(name, len(group))
+                style = styles[caption or (name if family else names[0])] | _of_structure(name, len(group))
                 slope = _draw(axes, piece, across, x, name, style)
                 text = caption or (symbol(name) if len(group) > 1 else "")
                 if (
@@ -111,9 +112,8 @@ def _of_structure(name: str, among: int) -> dict[str, Any]:
 
 
 def _common(names: list[str]) -> str:
-    """The words with which all the names begin, or else a short list of them."""
-    shared = [parts[0] for parts in zip(*(name.split("_") for name in names), strict=False) if len(set(parts)) == 1]
-    return words(" ".join(shared)) or (", ".join(map(symbol, names)) if len(names) <= 3 else "value")
+    """The words that all the names have."""
+    return words(" ".join(word for word in names[0].split("_") if all(word in name.split("_") for name in names)))
 
 
 def _draw(axes: Axes, piece: Selection, across: str, x: Ruler | None, name: str, style: dict[str, Any]) -> float | None:
@@ -133,7 +133,7 @@ def _draw(axes: Axes, piece: Selection, across: str, x: Ruler | None, name: str,
     logs = np.log([distinct, means])
     if len(distinct) < 3 or not np.isfinite(logs).all():
         return None
-    line = np.polyfit(*logs, 1)
+    line = np.polyfit(logs[0], logs[1], 1)
     return float(line[0]) if np.abs(np.polyval(line, logs[0]) - logs[1]).max() < _STRAIGHT else None
 
 

@@ -1,6 +1,7 @@
 """A run's field: at one time, at several side by side, and as a film."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -130,7 +131,9 @@ def snapshots(selection: Selection, request: Request) -> Figure:
         if run.stored:
             _draw_row(panels, run.stored, frames, index)
         if run.caption:
-            side = {"xycoords": ("axes fraction" if not panels[0].axison else panels[0].yaxis.label, "axes fraction")}
+            side: dict[str, Any] = {
+                "xycoords": ("axes fraction" if not panels[0].axison else panels[0].yaxis.label, "axes fraction")
+            }
             panels[0].annotate(
                 wrapped(run.caption, 24), (0, 0.5), (-8, 0), textcoords="offset points", rotation=90,
                 ha="right", va="center", multialignment="center", **side,

@@ -36,7 +36,7 @@ def line_through(stored: Stored, request: Request) -> tuple[str, tuple[slice | i
 def profile(selection: Selection, request: Request) -> Figure:
     """All species at one time, or one species at several."""
     runs, _ = shown_runs(selection, request, MOST_PANELS, spatial=True)
-    sheet, captions = Sheet(len(runs), (5.4, 3.0)), []
+    sheet, captions = Sheet(len(runs), (5.4, 3.0)), list[str]()
     for axes, run in zip(sheet.panels, runs, strict=True):
         stored, captions = run.stored, [*captions, run.caption]
         if not stored or not (stored.ok or "time" in request.at):
@@ -67,7 +67,7 @@ def profile(selection: Selection, request: Request) -> Figure:
 def spacetime(selection: Selection, request: Request) -> Figure:
     runs, found = shown_runs(selection, request, MOST_PANELS, spatial=True)
     panels = [(run, index) for run in runs for index in (found[0].chosen(request) if found else [0])]
-    sheet, captions = Sheet(len(panels), (4.4, 3.6)), []
+    sheet, captions = Sheet(len(panels), (4.4, 3.6)), list[str]()
     for axes, (run, species) in zip(sheet.panels, panels, strict=True):
         stored, captions = run.stored, [*captions, run.caption]
         if not stored or (len(frames := stored.frames(request)) < 2 and not stored.ok):

@@ -116,12 +116,12 @@ def growth(selection: Selection, request: Request) -> Figure:
     k = _wavenumbers(linears, request, count, request.is_log("y"))
     roots = np.array([[_roots(linear, point, k) for point in range(count)] for linear in linears])
     finite = roots.real[np.isfinite(roots.real)]
-    top = max(finite.max(), -np.percentile(finite, 90)) if finite.size else 1.0
-    scale = ScalarMappable(Normalize(-top or -1, top or 1), "RdBu_r")
+    top = (max(finite.max(), -np.percentile(finite, 90)) if finite.size else 0) or 1.0
+    scale = ScalarMappable(Normalize(-top, top), "RdBu_r")
     sheet = Sheet(len(parts), share=True)
     for axes, linear, found in zip(sheet.panels, linears, roots.transpose(0, 2, 1), strict=True):
         axes.set_facecolor(palette.colour("no_steady_state"))
-        axes.pcolormesh(values, k, found.real, norm=scale.norm, cmap=scale.cmap, rasterized=True)
+        axes.pcolormesh(values, k, found.real, vmin=-top, vmax=top, cmap=scale.cmap, rasterized=True)
         _outline(sheet, axes, values, k, found, linear)
         x.mark(axes, "x", values[[0, -1]])
         axes.set(yscale="log" if request.is_log("y") else "linear", ylim=k[[0, -1]])

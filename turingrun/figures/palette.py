@@ -30,10 +30,10 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "<", "h")
 _STYLES = {
     # linear classes are pale, as they lie behind everything else
     "stable": Style("#f1f1f1", "o"),
-    "turing": Style("#b5d5f0", "s"),
+    "turing": Style("#c3ddf3", "s"),
     "wave": Style("#bfe6d4", ">"),
-    "turing_hopf": Style("#d9b8d6", "D"),
-    "hopf": Style("#fbe3ae", "^"),
+    "turing_hopf": Style("#e2c8df", "D"),
+    "hopf": Style("#fce8bb", "^"),
     "saddle": Style("#c9c9a3", "P"),
     "no_steady_state": Style("#cfcfcf", "v"),
     # patterns
@@ -56,7 +56,7 @@ _STYLES = {
     "single_diamond": Style(_OLIVE, "d"),
     "double_diamond": Style(_PINE, "<"),
     "fddd": Style(_WINE, ">"),
-    "schwarz_p": Style(_INDIGO, "8"),
+    "schwarz_p": Style("#aa4499", "8"),
     "disordered": Style(_SLATE, "*"),
     # dynamics and motion
     "steady": Style(_BLUE, "s"),

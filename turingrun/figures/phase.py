@@ -1,5 +1,7 @@
 """The phase diagram: theory on a plane of two axes, and any summary variable on top."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -19,6 +21,7 @@ from turingrun.figures.request import Request
 from turingrun.figures.selection import Selection, as_labels, is_label
 from turingrun.figures.symbols import symbol
 
+_MARGIN = 0.045
 _MOST_MARKERS = 60
 """Along a side; beyond it cells are filled."""
 _OF_THEORY = ("linear_class", "predicted_pattern", "stable_structure")
@@ -82,7 +85,7 @@ def colour_scale(values: np.ndarray, log: bool, name: str) -> ScalarMappable:
 
 def _labels(
     sheet: Sheet, axes: Axes, part: Selection, x: Ruler, y: Ruler, name: str, size: float, dense: bool
-) -> float:
+) -> float | None:
     """Returns the margin that the panel needs."""
     labels, lattice = with_outcomes(part, name), is_lattice(part, x, y)
     heading = "simulated pattern" if name == "pattern" else words(name)
@@ -90,8 +93,8 @@ def _labels(
         draw_cells(sheet, axes, part, x, y, labels, heading)
         draw_theory(sheet, axes, part, x, y, classes=False)
         _outcomes(sheet, axes, part, x, y, size)
-        return 0.0
-    margin = 0.03 if part.sweep.simulated or not lattice else 0.0
+        return None
+    margin = _MARGIN if part.sweep.simulated or name != "linear_class" else 0.0
     filled = draw_theory(sheet, axes, part, x, y, margin) or lattice
     if name == "linear_class" and filled:
         _outcomes(sheet, axes, part, x, y, size)
@@ -124,7 +127,12 @@ def _pies(
             own = (start == begin) & (share == width)
             wedge = Path.unit_circle() if width == 1 else Path.wedge(90 + 360 * begin, 90 + 360 * (begin + width))
             shape = MarkerStyle(wedge).scaled(np.abs(wedge.vertices).max())  # undo the fitting of a path to its box
-            look = {"marker": shape, "markersize": size, "markeredgecolor": palette.INK, "markeredgewidth": 0.4}
+            look: dict[str, Any] = {
+                "marker": shape,
+                "markersize": size,
+                "markeredgecolor": palette.INK,
+                "markeredgewidth": 0.4,
+            }
             axes.plot(across[own], up[own], **marker(label) | look, zorder=5)
         start = start + share
         sheet.key_labels({label: swatch(label)}, heading)
@@ -132,14 +140,14 @@ def _pies(
 
 def _numbers(
     sheet: Sheet, axes: Axes, part: Selection, x: Ruler, y: Ruler, name: str, scale: ScalarMappable, size: float
-) -> float:
+) -> float | None:
     values, lattice = part[name].astype(float), is_lattice(part, x, y)
-    known, margin = np.isfinite(values), 0.0 if lattice else 0.03
+    known, margin = np.isfinite(values), None if lattice else _MARGIN
     if lattice:
         cells, shape = (y.places(part) * len(x.values) + x.places(part))[known], (len(y.values), len(x.values))
         sums, counts = (np.bincount(cells, weights, shape[0] * shape[1]) for weights in (values[known], None))
         means = (sums / counts).reshape(shape)
-        axes.pcolormesh(x.edges, y.edges, means, norm=scale.norm, cmap=scale.cmap, zorder=0, rasterized=True)
+        axes.pcolormesh(x.edges, y.edges, scale.to_rgba(np.ma.masked_invalid(means)), zorder=0, rasterized=True)
         if np.isnan(means).any():
             sheet.key("no finite value", swatch(""))
     else:

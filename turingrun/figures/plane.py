@@ -72,12 +72,11 @@ class Ruler:
         ends = np.diff(inner)[[0, -1]].clip(None, np.ptp(inner) / 5) / 2
         return self._bent(np.concatenate([[inner[0] - ends[0]], (inner[1:] + inner[:-1]) / 2, [inner[-1] + ends[1]]]))
 
-    def limits(self, margin: float = 0.0) -> np.ndarray:
-        """Of the panel: the outer cells' edges, or at least a share `margin` of the range beyond the values."""
-        if self.counted:
+    def limits(self, margin: float | None = None) -> np.ndarray:
+        """Of the panel: the outer cells' edges, or else a share `margin` of the range beyond the values."""
+        if self.counted or margin is None:
             return self.edges[[0, -1]]
-        low, high = self._bent(self._straight[[0, -1]] + margin * np.ptp(self._straight) * np.array([-1, 1]))
-        return np.array([min(low, self.edges[0]), max(high, self.edges[-1])])
+        return self._bent(self._straight[[0, -1]] + margin * np.ptp(self._straight) * np.array([-1, 1]))
 
     def position_at(self, share: np.ndarray, limits: np.ndarray) -> np.ndarray:
         """A share of the way along the side."""
@@ -85,18 +84,15 @@ class Ruler:
             return limits[0] * (limits[1] / limits[0]) ** share
         return limits[0] + (limits[1] - limits[0]) * share
 
-    def value_at(self, position: np.ndarray, beyond: bool = True) -> np.ndarray:
-        """Between counted values the scale is a monotone cubic. Past the ends no value changes its sign."""
-        first, last = self.values[[0, -1]]
-        if self.counted:
-            from scipy.interpolate import PchipInterpolator
+    def value_at(self, position: np.ndarray) -> np.ndarray:
+        """Between counted values the scale is a monotone cubic, and past the ends it is straight."""
+        if not self.counted:
+            return position
+        from scipy.interpolate import PchipInterpolator
 
-            curve = PchipInterpolator(np.arange(len(self.values)), self._straight)
-            inside = np.clip(position, 0, len(self.values) - 1)
-            position = self._bent(curve(inside) + curve(inside, 1) * (position - inside))
-        if not beyond:
-            return np.clip(position, first, last)
-        return np.clip(position, first / 100 if first >= 0 else None, last / 100 if last <= 0 else None)
+        curve = PchipInterpolator(np.arange(len(self.values)), self._straight)
+        inside, steps = np.clip(position, 0, len(self.values) - 1), np.diff(self._straight)
+        return self._bent(curve(inside) + np.where(position < 0, steps[0], steps[-1]) * (position - inside))
 
     def mark(self, axes: Axes, side: str, limits: np.ndarray | None = None, most: int = 12) -> None:
         """Set the side's scale, ticks and limits."""
@@ -143,28 +139,45 @@ def is_lattice(selection: Selection, x: Ruler, y: Ruler) -> bool:
     return alone and (crossed or len(x.values) * len(y.values) <= 1.5 * len(selection.first_replicate()))
 
 
-def smooth_theory(selection: Selection, x: Ruler, y: Ruler, limits: tuple[np.ndarray, np.ndarray]) -> Regions | None:
-    """None if theory has no meaning between the runs, as along an axis of texts or of numbers of cells."""
+def _meaningful(selection: Selection, ruler: Ruler, limits: np.ndarray) -> np.ndarray:
+    """The part of a side on which theory is drawn: past the sweep no sign changes, and no exponent exceeds 1."""
+    positions = np.union1d(ruler.position_at(np.linspace(0, 1, 201), limits), ruler.positions(selection))
+    values, (first, last) = ruler.value_at(positions), ruler.values[[0, -1]]
+    sound = ((values > 0) | (first < 0)) & ((values < 0) | (last > 0))
+    if exponents := selection.scope().variant.config.subdiffusion:
+        sound &= (selection.scope([(ruler.axis, values)]).by_species(exponents, 1.0) <= 1 + 1e-12).all(axis=0)
+    return positions[sound | ((first <= values) & (values <= last))][[0, -1]]
+
+
+def smooth_theory(
+    selection: Selection, x: Ruler, y: Ruler, margin: float | None
+) -> tuple[Regions, list[np.ndarray]] | None:
+    """With the part of each side that it covers. None if theory has no meaning between the runs."""
     if not selection.depends_only_on(x.axis, y.axis) or min(len(x.values), len(y.values)) < 2:
         return None
-    beyond = not selection.scope().variant.config.subdiffusion  # an exponent must not pass 1
 
     def plane(*shares: np.ndarray) -> Scope:
         sides = zip((x, y), shares, limits, strict=True)
-        return selection.scope([(r.axis, r.value_at(r.position_at(share, ends), beyond)) for r, share, ends in sides])
+        return selection.scope([(r.axis, r.value_at(r.position_at(share, ends))) for r, share, ends in sides])
 
     try:
-        return regions(plane, samples(selection.scope()))
-    except InputError:
+        limits = [_meaningful(selection, ruler, ruler.limits(margin)) for ruler in (x, y)]
+        return regions(plane, samples(selection.scope())), limits
+    except InputError:  # such as a fractional number of cells, when a parameter varies in space
         return None
 
 
 def draw_theory(
-    sheet: Sheet, axes: Axes, selection: Selection, x: Ruler, y: Ruler, margin: float = 0.0, classes: bool = True
+    sheet: Sheet,
+    axes: Axes,
+    selection: Selection,
+    x: Ruler,
+    y: Ruler,
+    margin: float | None = None,
+    classes: bool = True,
 ) -> bool:
-    """Set up a panel and draw the curves, and with `classes` the regions. Returns whether theory filled the plane."""
-    limits = x.limits(margin), y.limits(margin)
-    found = smooth_theory(selection, x, y, limits)
+    """Draw the curves, and with `classes` the regions. Returns whether theory filled the plane."""
+    found, limits = smooth_theory(selection, x, y, margin) or (None, [])
 
     def placed(vertices: np.ndarray) -> np.ndarray:
         return np.column_stack([x.position_at(vertices[:, 0], limits[0]), y.position_at(vertices[:, 1], limits[1])])

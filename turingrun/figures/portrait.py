@@ -83,7 +83,9 @@ def _draw_flow(sheet: Sheet, axes: Axes, points: Points, rest: np.ndarray, pair:
     values = {name: np.asarray(value).item() for name, value in points.values.items()}
     rates = np.ma.masked_invalid(points.model.rates_at(state, values)[pair])
     if rates.count():
-        axes.streamplot(*sides, *rates, color="#c4c4c4", linewidth=0.6, density=0.9, arrowsize=0.8, zorder=1)
+        axes.streamplot(
+            sides[0], sides[1], rates[0], rates[1], color="#c4c4c4", linewidth=0.6, density=0.9, arrowsize=0.8, zorder=1
+        )
     for rate, index, colour in zip(rates, pair, _NULLCLINES, strict=True):
         if rate.count() and rate.min() < 0 < rate.max():
             axes.contour(*sides, _without_poles(rate), [0], colors=colour, linewidths=1.5, zorder=2)

@@ -21,7 +21,7 @@ Plane = Callable[[np.ndarray, np.ndarray], Scope]
 Test = Callable[[np.ndarray], np.ndarray]
 """Of an array (point, 2) that holds the class and the number of steady states."""
 
-_BISECTIONS = 6
+_BISECTIONS = 7
 _ONSETS = {
     "turing": ((TURING, TURING_HOPF), (STABLE, HOPF)),
     "wave": ((WAVE,), (STABLE,)),
@@ -107,13 +107,17 @@ def regions(plane: Plane, size: int) -> Regions:
         (vertices,), (codes,) = lattice.contours(_of_class(code)).filled(0.5, 2)
         areas[CLASSES[code]] = lattice.refined(vertices, _of_class(code))[0], codes
     pieces: dict[str, list[np.ndarray]] = {kind: [] for kind in _ONSETS}
-    tests = [(kind, _of_class(*sides[0]), _of_class(*sides[1])) for kind, sides in _ONSETS.items()]
-    for kind, test, other in [*tests, *(("fold", _with_states(count), None) for count in lattice.counts[1:])]:
+    # a wave region can be a sliver along a Turing region, and the lattice misses it unless both are traced together
+    tests = [(kind, _of_class(*sides[0], *[TURING] * (kind == "wave")), sides) for kind, sides in _ONSETS.items()]
+    for kind, test, sides in [*tests, *(("fold", _with_states(count), None) for count in lattice.counts[1:])]:
         ((vertices,),) = lattice.contours(test).lines(0.5)
         if vertices is not None:
             vertices, inside, outside = lattice.refined(vertices, test)
             born = inside[:, 1] - outside[:, 1]
-            real = born % 2 == 0 if other is None else (born == 0) & other(outside)  # folds bear states in pairs
+            if sides is None:
+                real = born % 2 == 0  # a fold bears states in pairs; a lone one has come from infinity
+            else:
+                real = (born == 0) & _of_class(*sides[0])(inside) & _of_class(*sides[1])(outside)
             pieces[kind] += [np.where(real[:, None], vertices, np.nan), np.full((1, 2), np.nan)]
     curves = {kind: np.concatenate(found) for kind, found in pieces.items() if found}
     return Regions(areas, {kind: line for kind, line in curves.items() if np.isfinite(np.diff(line, axis=0)).any()})

@@ -82,7 +82,7 @@ class Selection:
         if axis is None and is_label(values):
             return np.isin(as_labels(values), [part.strip().lower() for part in text.split(",")])
         if axis is None:
-            return np.isclose(values[:, None], [number(name, part) for part in text.split(",")], 1e-5, 0).any(axis=1)
+            return np.logical_or.reduce([np.isclose(values, number(name, part), 1e-5, 0) for part in text.split(",")])
         parts = [text] if is_label(values) and any("," in value for value in axis.values) else text.split(",")
         found = [positions_at(self.sweep.results, {name: part.strip()})[axis.dimension] for part in parts]
         return np.isin(self.positions(axis.dimension), np.concatenate(found))

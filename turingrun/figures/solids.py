@@ -63,7 +63,7 @@ def draw_cage(axes: Axes, size: tuple[float, ...], box: Box, width: float = 0.6)
 def draw_solid(axes: Axes, field: np.ndarray, size: tuple[float, ...], box: Box, colour: str, cells: int) -> None:
     """Faces are lit from the upper left and darken with depth. Those where the box cuts the solid are paler."""
     triangles = surface(field, cells)
-    cut = ((triangles < 1e-3).all(axis=1) | (triangles > 1 - 1e-3).all(axis=1)).any(axis=1)
+    cut = np.asarray(np.any((triangles.max(axis=1) < 1e-3) | (triangles.min(axis=1) > 1 - 1e-3), axis=1))
     seen = projected(triangles, size, box)
     normals = np.cross(seen[:, 2] - seen[:, 0], seen[:, 1] - seen[:, 0])
     normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300
@@ -74,7 +74,7 @@ def draw_solid(axes: Axes, field: np.ndarray, size: tuple[float, ...], box: Box,
     base = np.array(to_rgb(colour)) * 0.85 + 0.15
     shades = np.where(cut[:, None], (0.45 * base + 0.55) * (0.6 + 0.4 * light[:, None]), base * light[:, None])
     faces = PolyCollection(
-        seen[order, :, :2], facecolors=shades[order].clip(0, 1), linewidths=0, antialiaseds=False, zorder=2
+        list(seen[order, :, :2]), facecolors=shades[order].clip(0, 1), linewidths=0, antialiaseds=False, zorder=2
     )
     faces.set_rasterized(True)
     axes.add_collection(faces, autolim=False)

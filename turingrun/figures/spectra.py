@@ -101,7 +101,9 @@ def _draw_peaks(axes: Axes, stored: Stored, field: np.ndarray) -> None:
     for point in seen[strength > 0.2 * strength.max()]:
         axes.plot([0, point[0]], [0, point[1]], color=palette.FAINT, linewidth=0.4, zorder=1)
     areas = 5 + 110 * strength[order] / strength.max()
-    axes.scatter(*seen[order, :2].T, areas, colours[order], edgecolors=palette.INK, linewidths=0.4, zorder=2)
+    axes.scatter(
+        seen[order, 0], seen[order, 1], areas, colours[order], edgecolors=palette.INK, linewidths=0.4, zorder=2
+    )
     entries = {f"{names.count(name)} × {{{name}}}": palette.SERIES[i] for i, name in enumerate(families)}
     entries |= {"others": "#bbbbbb"} if len(set(names)) > len(families) else {}
     handles = [Line2D([], [], color=colour, marker="o", linestyle="") for colour in entries.values()]
