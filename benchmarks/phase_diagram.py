@@ -57,7 +57,9 @@ def rows() -> Iterator[Row]:
             def run() -> Seconds:
                 started = time.perf_counter()
                 script = Path(__file__).with_name("py_pde_script.py")
-                of_the_runs = float(subprocess.run([sys.executable, script, job, theirs], check=True, capture_output=True).stdout)
+                of_the_runs = float(
+                    subprocess.run([sys.executable, script, job, theirs], check=True, capture_output=True).stdout
+                )
                 return Seconds(time.perf_counter() - started + of_the_runs * (plan.count / len(indices) - 1))
 
             def result() -> np.ndarray:
@@ -66,4 +68,12 @@ def rows() -> Iterator[Row]:
 
             return Trial(run, result)
 
-        yield Row("phase diagram, 8 x 8 runs at 128²", 30, ours, {"py-pde": peer}, unit="sweep", tolerance={"float64": 2e-2}, repeats=2)
+        yield Row(
+            "phase diagram, 8 x 8 runs at 128²",
+            30,
+            ours,
+            {"py-pde": peer},
+            unit="sweep",
+            tolerance={"float64": 2e-2},
+            repeats=2,
+        )

@@ -11,7 +11,8 @@ import sys
 from tests.validation import ayodele, gao, henry, leppanen, other_tools, page, quillen, shoji, studies
 
 SOURCES = {
-    module.__name__.rpartition(".")[2]: module for module in (gao, ayodele, leppanen, quillen, henry, shoji, other_tools)
+    module.__name__.rpartition(".")[2]: module
+    for module in (gao, ayodele, leppanen, quillen, henry, shoji, other_tools)
 }
 
 

@@ -28,7 +28,9 @@ def error_study():
     for kappa, step, right, said in (0.01, 300, 0.555, ""), (0.01, 1000, 0.536, "0.536"), (0.033, 80, 0.595, "0.59"):
         errors = sweep["error"][list(sweep["kappa"]).index(kappa), list(sweep["time_end"]).index(step)]
         best = sweep["relaxation"][errors.argmin()]
-        claims.append(number(f"Best relaxation time at κ = {kappa}, step {step}", best, right, within=0.006, published=said))
+        claims.append(
+            number(f"Best relaxation time at κ = {kappa}, step {step}", best, right, within=0.006, published=said)
+        )
     text = """The error is eq. 13, for a point source with relaxation time 0.56. It comes close to the stated 1% and never
         gets below it: early on the source is too narrow for the lattice, and later the first-order decay term drifts
         by κ²t/2. The best relaxation times are reproduced, but only at particular times, which the paper does not
@@ -45,7 +47,11 @@ def uniform_relaxation():
         error = 100 * np.abs(run["excess"] / ((eta * a + b - eta) * decay) - 1).max()
         claims.append(between(f"η = {eta:g}: largest relative error (%)", error, 0, 0.2, "below 0.2"))
     printed = run["excess"][0] / (eta * a - b - eta)
-    claims.append(number(f"η = {eta:g}: ratio to eq. 30 as printed", printed, 1.75 / (1.75 - 2 * b), percent=0.2, published="1.00"))
+    claims.append(
+        number(
+            f"η = {eta:g}: ratio to eq. 30 as printed", printed, 1.75 / (1.75 - 2 * b), percent=0.2, published="1.00"
+        )
+    )
     text = """At τ = 1, ηA + B − η decays as exp(−t). Eq. 30 prints its starting value as ηA − B − η, which is a slip of
         sign: it fails already at t = 0. The errors are against the corrected form."""
     return Topic("Eq. 30", text, claims)
@@ -59,9 +65,13 @@ def turing_space():
     point, (low, high) = run.summary, band(eta, 2 * tau)
     radius = point["wavenumber"] * run.attrs["size"][0] / (2 * np.pi)
     claims = [
-        number("Eq. 42: least ε² at η = 2.0139", found, turing_eps2(eta), within=1e-6, published=f"{hopf_tau(eta):.3f}"),
+        number(
+            "Eq. 42: least ε² at η = 2.0139", found, turing_eps2(eta), within=1e-6, published=f"{hopf_tau(eta):.3f}"
+        ),
         label("Eq. 42: class at τ = 2, ε² = 30, above its upper bound", beyond, "turing", "stable"),
-        label("Fig. 8: class", point["linear_class"], "turing_hopf", "Turing or Hopf", ("turing", "hopf", "turing_hopf")),
+        label(
+            "Fig. 8: class", point["linear_class"], "turing_hopf", "Turing or Hopf", ("turing", "hopf", "turing_hopf")
+        ),
         number("Fig. 8: `band_min`", point["band_min"], low, within=1e-6),
         number("Fig. 8: `band_max`", point["band_max"], high, within=1e-6),
         between("Fig. 8: wavenumber of the pattern", point["wavenumber"], low, high, "in the band"),

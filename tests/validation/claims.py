@@ -55,7 +55,11 @@ def between(what, ours, low, high, published="", agrees=None) -> Claim:
     values = np.atleast_1d(ours)
     holds = values.size > 0 and bool(((low <= values) & (values <= high)).all())
     reference = (
-        f"at most {high:.4g}" if low == -np.inf else f"at least {low:.4g}" if high == np.inf else f"{low:.4g} to {high:.4g}"
+        f"at most {high:.4g}"
+        if low == -np.inf
+        else f"at least {low:.4g}"
+        if high == np.inf
+        else f"{low:.4g} to {high:.4g}"
     )
     verdict = None if not published else holds if agrees is None else bool(agrees)
     return Claim(what, published, ", ".join(f"{value:.4g}" for value in values), reference, verdict, holds)

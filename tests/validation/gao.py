@@ -53,7 +53,9 @@ def thresholds():
             what = f"{kind.title()} threshold in τ at η = {eta}, D_A/D_B = 3"
             claims.append(number(what, onset(found, kind)["value"], right, within=1e-6))
     opening = onset(theory(MODEL, ("eps2", 3, 6), eta=2.01, tau=2, eps2=4), "turing")["value"]
-    claims.append(number("Fig. 3: the ε² at which a band opens", opening, turing_eps2(2.01), within=1e-6, published="4.1"))
+    claims.append(
+        number("Fig. 3: the ε² at which a band opens", opening, turing_eps2(2.01), within=1e-6, published="4.1")
+    )
     below, above = (theory(MODEL, eta=2.01, tau=4.99, eps2=eps2) for eps2 in (3, 5))
     claims += [
         label("Fig. 3: class at ε² = 3", below["linear_class"], "hopf", "stable"),

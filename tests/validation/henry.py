@@ -84,7 +84,9 @@ def linear_tables():
             ours = [_theory(kinetics, gamma)[column] for column in COLUMNS[: len(printed)]]
             close = all(abs(value - float(text)) <= last_digit(text) for value, text in zip(ours, printed, strict=True))
             shown = ", ".join(f"{value:.5f}" for value in ours)
-            claims.append(Claim(f"{kinetics.name}, γ = {gamma}", ", ".join(printed), shown, "as published", close, close))
+            claims.append(
+                Claim(f"{kinetics.name}, γ = {gamma}", ", ".join(printed), shown, "as published", close, close)
+            )
         unlisted = {"points": [{"gamma": 0.637, "Dv": 20}]}
         found = experiment(f"{kinetics.config}_unlisted", config(f"{kinetics.config}_theory"), unlisted)["Dv_critical"]
         claims.append(number(f"{kinetics.name}, γ = 0.637: d*", found.item(), kinetics.threshold(0.637), within=1e-5))

@@ -18,7 +18,13 @@ def thresholds():
         d, b, nu = parameters["D"], parameters["b"], parameters["nu"]
         claims += [
             number(f"{name}: a_c", found["value"], (d * b - 1) ** 2 / (4 * d), within=1e-6, published=critical),
-            number(f"{name}: k_c", found["wavenumber"], (nu * (1 + d * b) / (2 * d)) ** 0.5, within=1e-6, published=wavenumber),
+            number(
+                f"{name}: k_c",
+                found["wavenumber"],
+                (nu * (1 + d * b) / (2 * d)) ** 0.5,
+                within=1e-6,
+                published=wavenumber,
+            ),
         ]
     results = study("leppanen/patterns")
     stripes, spots = results.run(C=0).summary, results.run(C=1.57).summary
@@ -67,7 +73,9 @@ def windows():
         )
     ]
     prisms = any(_stable(coupling, "simple_cubic", "square_prisms") for coupling in (0, 0.2, 0.4, 0.6))
-    claims.append(label("Square cylinders at C = 0, 0.2, 0.4 and 0.6", "stable" if prisms else "unstable", "unstable", "stable"))
+    claims.append(
+        label("Square cylinders at C = 0, 0.2, 0.4 and 0.6", "stable" if prisms else "unstable", "unstable", "stable")
+    )
     text = """The range of C in which each branch of set 2 is stable on its lattice. The references are from a separate
         centre-manifold reduction. In 2D the paper drops the C² terms of the cubic coefficients, which gives 0.1607 and
         0.0803; we found no reading of its formulas that gives 0.084 or 0.611. Its square cylinders have two eigenvalues
@@ -95,7 +103,10 @@ def simulated_windows():
 def amplitudes():
     bvam = turingrun.analyze(config("leppanen/windows"), overrides={"C": 0.0, "initial.structure": "stripes"})
     cases = [("BVAM set 2, C = 0", bvam, study("leppanen/windows").run(initial_structure="stripes", C=0), "stripes")]
-    for structure, shape, size in ("stripes", [32], "wavelength"), ("spots", [24, 16], ["2*wavelength", "2*wavelength/sqrt(3)"]):
+    for structure, shape, size in (
+        ("stripes", [32], "wavelength"),
+        ("spots", [24, 16], ["2*wavelength", "2*wavelength/sqrt(3)"]),
+    ):
         near_onset = {
             "model": "brusselator",
             "parameters": {"A": 2.7, "B": "1.004*(1 + A/3)^2", "Du": 1, "Dv": 9},

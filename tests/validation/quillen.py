@@ -71,7 +71,9 @@ def _accepts(dt) -> bool:
 def graded_pictures():
     point = theory("brusselator", ("B", 4, 14), A=5, B=9, Du=2, Dv=22)
     claims = [
-        number("Turing threshold in β at α = 5", onset(point, "turing")["value"], (1 + 5 / math.sqrt(11)) ** 2, within=1e-6),
+        number(
+            "Turing threshold in β at α = 5", onset(point, "turing")["value"], (1 + 5 / math.sqrt(11)) ** 2, within=1e-6
+        ),
         number("Fastest wavenumber at β = 9", point["fastest_wavenumber"], 1.0313109, within=1e-5),
         number("Its growth rate", point["growth_rate"], 1.3501256, within=1e-6),
     ]
@@ -83,7 +85,10 @@ def graded_pictures():
     ):
         claims.append(label(what, "accepted" if _accepts(dt) else "refused", right, said))
     run = study("quillen/graded_brusselator").run()
-    for what, place, low, high in ("α = 4, β = 10 (spots)", (300, 100), 0.5, np.inf), ("α = 6, β = 8 (holes)", (100, 300), -np.inf, -0.3):
+    for what, place, low, high in (
+        ("α = 4, β = 10 (spots)", (300, 100), 0.5, np.inf),
+        ("α = 6, β = 8 (holes)", (100, 300), -np.inf, -0.3),
+    ):
         patch = run["field"][0][tuple(slice(centre - 20, centre + 20) for centre in place)]
         skewness = np.mean((patch - patch.mean()) ** 3) / patch.std() ** 3
         claims.append(between(f"Fig. 1: skewness of u near {what}", skewness, low, high))

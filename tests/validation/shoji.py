@@ -15,7 +15,13 @@ SIGNIFICANCE = 0.01
 
 def thresholds():
     claims = [
-        number(f"Uniform u at β = {beta}", theory("fitzhugh_nagumo", beta=beta)["u_steady"], right, within=1e-7, published=said)
+        number(
+            f"Uniform u at β = {beta}",
+            theory("fitzhugh_nagumo", beta=beta)["u_steady"],
+            right,
+            within=1e-7,
+            published=said,
+        )
         for beta, right, said in ((0.04, 0.07949759, "0.07949"), (0.09, 0.17467081, "0.17468"))
     ]
     edge = onset(theory("fitzhugh_nagumo", ("beta", 0, 0.2), beta=0.04), "turing")
@@ -25,7 +31,9 @@ def thresholds():
     ]
     for a, said in (2.7, "3.82"), (4.5, "6.713"):
         found = onset(theory("brusselator", ("B", 2, 8), A=a, Du=2e-4, Dv=1.6e-3), "turing")["value"]
-        claims.append(number(f"Brusselator, A = {a}: B_c", found, (1 + a / math.sqrt(8)) ** 2, within=1e-6, published=said))
+        claims.append(
+            number(f"Brusselator, A = {a}: B_c", found, (1 + a / math.sqrt(8)) ** 2, within=1e-6, published=said)
+        )
     return Topic("Thresholds", "FitzHugh-Nagumo has Du = 5e-5, Dv = 5e-3, α = 0.5 and γ = 26 throughout.", claims)
 
 
@@ -90,7 +98,10 @@ def intensities():
 def boundaries():
     claims = []
     for modes, edges in (
-        ("converged", {"lamellae": 0.037603, "fddd": 0.042695, "double_gyroid": 0.046699, "cylinders": 0.097609, "bcc": 0.124773}),
+        (
+            "converged",
+            {"lamellae": 0.037603, "fddd": 0.042695, "double_gyroid": 0.046699, "cylinders": 0.097609, "bcc": 0.124773},
+        ),
         ("paper", {"lamellae": 0.037606, "double_gyroid": 0.049292, "cylinders": 0.092399, "bcc": 0.122711}),
     ):
         line = {"gamma": 26, "beta": {"from": 0.03, "to": 0.13, "step": 0.001}, "free_energy.modes": modes}
