@@ -21,15 +21,15 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def line(folder):
-    """A negative size is skipped, and a huge start diverges."""
+    """A negative size is skipped, and a large kick sets off a burst that the step cannot follow."""
     return swept(
         folder,
         "line",
         parameters={**ANSWERS, "L": 22, "kick": 0},
-        sweep={"B": [2, 3.5], "points": [{"L": 22, "kick": 0}, {"L": -1, "kick": 0}, {"L": 22, "kick": 1e200}]},
+        sweep={"B": [2, 3.5], "points": [{"L": 22, "kick": 0}, {"L": -1, "kick": 0}, {"L": 22, "kick": 90}]},
         replicates=2,
         domain={"shape": [32], "size": "L"},
-        initial={"values": {"u": "u_steady + kick"}, "noise": 0.01},
+        initial={"values": {"v": "v_steady + kick"}, "noise": 0.01},
         time={"end": 40, "dt": 0.005, "snapshots": 5},
     )
 

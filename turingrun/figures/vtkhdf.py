@@ -31,7 +31,7 @@ def export_runs(results: Results, output: Path | None = None, choices: Sequence[
         _check_replaceable(target)
     written = []
     for record, target in zip(records(results, rows), targets, strict=True):
-        if np.ndim(record.arrays.get("field")) > 1:
+        if "field" in record.arrays and record.arrays["field"].ndim > 1:
             target.parent.mkdir(parents=True, exist_ok=True)
             with published(target) as temporary, hdf5.created(temporary) as file:
                 _write_run(file, record)

@@ -16,6 +16,9 @@ from turingrun.patterns.wall_layers import is_wall_layer, without_wall_layers
 
 SHORTEST_WAVE = 3.5
 """In cells. A shorter wave belongs to the grid rather than to the equations."""
+_NETWORKS = ("single_gyroid", "double_gyroid", "single_diamond", "double_diamond", "fddd")
+"""Too intricate for a grid to make by itself, so a clear one keeps its name however few cells it has."""
+_CLEAR = 0.5
 
 
 def label_field(field: np.ndarray, grid: Grid) -> Label:
@@ -34,12 +37,17 @@ def label_field(field: np.ndarray, grid: Grid) -> Label:
     field, grid = without_wall_layers(field, grid)
     wavenumber = peak_wavenumber(field, grid)
     shared = {"wavenumber": wavenumber, "unresolved_share": unresolved_share(field, grid)}
-    if _is_grid_scale(field, grid, wavenumber, shared["unresolved_share"]):
-        return Label("disordered", 1.0, {**shared, "grid_scale": 1.0})
+    of_the_grid = Label("disordered", 1.0, {**shared, "grid_scale": 1.0})
+    doubtful = _is_grid_scale(field, grid, wavenumber, shared["unresolved_share"])
     if grid.ndim == 3:
         from turingrun.patterns.structures.classify import label_structure
 
         label = label_structure(field, grid)
+        telling = label.pattern in _NETWORKS or not _is_too_short(wavenumber, grid)
+        if doubtful and not (telling and label.pattern != "disordered" and label.score >= _CLEAR):
+            return of_the_grid
+    elif doubtful:
+        return of_the_grid
     else:
         label = (label_line if grid.ndim == 1 else label_plane)(deviation(field, grid).astype(float), grid, wavenumber)
     return Label(label.pattern, label.score, {**shared, **label.evidence})
@@ -53,6 +61,10 @@ def _without_single_cell_axes(field: np.ndarray, grid: Grid) -> tuple[np.ndarray
     return field.reshape(shape), Grid(shape, size, walls, mask)
 
 
+def _is_too_short(wavenumber: float, grid: Grid) -> bool:
+    return wavenumber * min(grid.spacing) > 2 * math.pi / SHORTEST_WAVE
+
+
 def _is_grid_scale(field: np.ndarray, grid: Grid, wavenumber: float, unresolved: float) -> bool:
     """Whether the field is noise, a checkerboard, or cells that have come loose from their neighbours.
 
@@ -63,6 +75,6 @@ def _is_grid_scale(field: np.ndarray, grid: Grid, wavenumber: float, unresolved:
     values = deviation(field, grid)
     if grid.ndim == 1 and abs(skewness_and_kurtosis(grid.inside(values))[0]) > 2:
         return False
-    if wavenumber * min(grid.spacing) > 2 * math.pi / SHORTEST_WAVE:
+    if _is_too_short(wavenumber, grid):
         return True
     return min(correlations(values, grid, 1), default=0.0) < -0.25 or (unresolved > 0.2) or is_noise(values, grid)

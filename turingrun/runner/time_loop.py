@@ -203,8 +203,8 @@ class TimeLoop:
         dt, remembers = self.book.clock.dt, self.setup.method.scheme.remembers
         shorter = None if self._explicit else self.control.shorter(dt, finite, remembers)
         if shorter is None and finite and (self._explicit or remembers):
-            limit = f"the limit of {min(self.control.stable, self.control.wanted):.3g} that the fields reached"
-            self.control.cautions["step_too_large"] = f"dt = {dt:.3g} was above {limit}; lower time.dt"
+            cure = f"lower time.dt to {0.9 * min(self.control.stable, self.control.wanted):.2g} or less"
+            self.control.cautions["step_too_large"] = f"dt = {dt:.3g} became too long for the reactions; {cure}"
             return False
         if shorter is None:
             self._give_up()
