@@ -22,10 +22,10 @@ $(OUT)/leppanen/windows.png: $(OUT)/leppanen/windows.h5
 	$(TURINGRUN) plot $< bifurcation --x C --y eigenvalue,amplitude -o $@
 
 $(OUT)/leppanen/windows-atlas.png: $(OUT)/leppanen/windows.h5
-	$(TURINGRUN) plot $< atlas -o $@
+	$(TURINGRUN) plot $< atlas --x C --y initial.structure -o $@
 
 $(OUT)/leppanen/windows_3d.png: $(OUT)/leppanen/windows_3d.h5
 	$(TURINGRUN) plot $< bifurcation --x C --y eigenvalue,amplitude -o $@
 
 $(OUT)/leppanen/windows_3d-atlas.png: $(OUT)/leppanen/windows_3d.h5
-	$(TURINGRUN) plot $< atlas -o $@
+	$(TURINGRUN) plot $< atlas --x C --y initial.structure -o $@

@@ -1,4 +1,5 @@
 # Leppänen (2004), Fig. 3: stripes without the quadratic term, and hexagonal spots with it, on the paper's grid.
+# Its Euler step damps the uniform oscillation too little, which earns a warning and leaves the patterns as they are.
 # full: --set replicates=3
 model: bvam
 parameters: {h: -1}

@@ -19,7 +19,7 @@ $(OUT)/quillen/growth_rates.png: $(OUT)/quillen/growth_rates.h5
 	$(TURINGRUN) plot $< growth --x B -o $@
 
 $(OUT)/quillen/oscillating.png: $(OUT)/quillen/oscillating.h5
-	$(TURINGRUN) plot $< spacetime -o $@
+	$(TURINGRUN) plot $< spacetime --at time=0:200 -o $@
 
 $(OUT)/quillen/limit_cycle.png: $(OUT)/quillen/limit_cycle.h5
 	$(TURINGRUN) plot $< run --at B=2.5 -o $@

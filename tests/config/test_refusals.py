@@ -68,7 +68,8 @@ CASES = [
     ("model:\n  reactions: {u: 1}\ntime: {end: 1}\n", "no steady state", "initial.values"),
     ("model:\n  reactions: {u: v - u, v: u - v}\nsolver: {backend: linear}\n", "continuum", "steady_state"),
     (
-        "model:\n  reactions: {u: 0}\n  diffusion: {u: 1}\ndomain: {shape: [8, 8], size: 8}\ninitial: {values: {u: x}}\n"
+        "model:\n  reactions: {u: 0}\n  diffusion: {u: 1}\ndomain: {shape: [8, 8], size: 8}\n"
+        "initial: {values: {u: x}}\n"
         "solver: {backend: finite_difference, scheme: euler}\ntime: {end: 5, dt: 0.5}\n",
         "study.yaml:7",
         "above the stable limit 0.25",

@@ -42,7 +42,11 @@ def run(field, *, size=None, species=("u", "v"), times=(), status="ok", pattern=
 
 
 def stopped(status, reason):
-    return Record({"status": status, "pattern": "", "amplitude": math.nan, "mean_value": math.nan}, {}, {"messages": {status: reason}})
+    return Record(
+        {"status": status, "pattern": "", "amplitude": math.nan, "mean_value": math.nan},
+        {},
+        {"messages": {status: reason}},
+    )
 
 
 def results_of(path, config, record_at, overrides=()):

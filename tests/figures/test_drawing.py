@@ -25,7 +25,13 @@ def test_labels_that_can_meet_in_a_figure_differ_in_colour(labels):
 
 @pytest.mark.parametrize(
     ("name", "text", "mathematics"),
-    [("eta", "η", "$η$"), ("eps2", "ε₂", "$ε_2$"), ("Dv", "Dv", "$D_v$"), ("beta_rate", "beta_rate", "beta rate")],
+    [
+        ("eta", "η", "$η$"),
+        ("eps2", "ε²", "$ε^2$"),
+        ("eps_2", "ε₂", "$ε_2$"),
+        ("Dv", "Dv", "$D_v$"),
+        ("beta_rate", "beta_rate", "beta rate"),
+    ],
 )
 def test_names_become_symbols(name, text, mathematics):
     assert (plain(name), symbol(name)) == (text, mathematics)

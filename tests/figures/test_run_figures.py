@@ -100,7 +100,8 @@ def test_occurrence_is_the_share_of_all_runs(line):
 @pytest.mark.parametrize("kind", sorted(set(KINDS) - {"movie", "eigenvalues", "dispersion", "growth"}))
 def test_runs_without_a_result_are_marked(line, kind):
     figure = drawn(line, kind, "point=1,2", *["B=3.5"] * (kind not in ("phase", "curve", "bifurcation")))
-    shown = " ".join([*legend(figure), *(text.get_text() for axes in figure.axes for text in axes.texts)])
+    texts = [text.get_text() for axes in figure.axes for text in (*axes.texts, axes.title)]
+    shown = " ".join([*legend(figure), *texts])
     assert "diverged" in shown and "skipped" in shown
 
 

@@ -157,3 +157,10 @@ def test_any_small_field_gets_a_name_and_a_score(seed):
 def test_a_field_with_nan_is_refused():
     with pytest.raises(InputError, match="NaN"):
         label(np.array([1, np.nan, 2]))
+
+
+@pytest.mark.parametrize(("count", "radius"), [(4, 0.4), (8, 0.75)])
+def test_a_cluster_of_spots_on_a_quiet_ground_is_not_blurred_into_one(count, radius):
+    centres = np.pi * (1 + 1j) + radius * np.exp(2j * np.pi * np.arange(count) / count)
+    found = label(sum(np.exp(-(np.abs(X + 1j * Y - centre) ** 2) / 0.03) for centre in centres))
+    assert (found.pattern, found.evidence["spot_count"]) == ("spots", count)

@@ -168,6 +168,16 @@ def test_a_dying_transient_is_uniform(decay):
     assert behaviour_of(lambda t: [1 + 0.01 * decay(t) * WAVE], LINE, 100).label.pattern == "uniform"
 
 
+@pytest.mark.parametrize("last", [70, 80, 85])
+def test_a_pattern_that_is_left_by_shrinking_bursts_keeps_its_name(last):
+    def size(t):
+        return 0.3 + sum(
+            height * np.exp(-(((t - when) / 4) ** 2)) for when, height in ((45, 0.7), (62, 0.5), (last, 0.1))
+        )
+
+    assert behaviour_of(lambda t: [1 + size(t) * WAVE], LINE, 100).label.pattern == "stripes"
+
+
 def test_slow_power_law_relaxation_is_uniform_where_theory_finds_no_growth():
     behaviour = behaviour_of(lambda t: [1 + 0.01 * (1 + t) ** -0.1 * WAVE], LINE, 100, box_growth=0, reference=(1,))
     assert behaviour.label.pattern == "uniform"

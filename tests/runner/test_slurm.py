@@ -101,7 +101,8 @@ def test_a_refusal_by_sbatch_is_shown(cluster, cli):
 
 def test_a_dry_run_prints_the_script_and_needs_no_slurm(cli, here, monkeypatch):
     monkeypatch.setenv("PATH", "")
-    text = "model: brusselator\nreplicates: 5\nslurm:\n  time: 12:00:00\n  mail_type: END,FAIL\n  exclusive: true\n  array: '%2'\n"
+    text = "model: brusselator\nreplicates: 5\nslurm:\n"
+    text += "  time: 12:00:00\n  mail_type: END,FAIL\n  exclusive: true\n  array: '%2'\n"
     status, out, _ = cli("submit", write_config(text), "--dry-run", "--tasks", 3)
     assert status == 0
     for option in ("time=12:00:00", "mail-type=END,FAIL", "exclusive", "array=0-2%2", "signal=B:USR1@300"):

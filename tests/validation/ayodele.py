@@ -31,10 +31,10 @@ def error_study():
         claims.append(
             number(f"Best relaxation time at κ = {kappa}, step {step}", best, right, within=0.006, published=said)
         )
-    text = """The error is eq. 13, for a point source with relaxation time 0.56. It comes close to the stated 1% and never
-        gets below it: early on the source is too narrow for the lattice, and later the first-order decay term drifts
-        by κ²t/2. The best relaxation times are reproduced, but only at particular times, which the paper does not
-        give. The references are from a plain D2Q9 solver."""
+    text = """The error is eq. 13, for a point source with relaxation time 0.56. It comes close to the stated 1% and
+        never gets below it: early on the source is too narrow for the lattice, and later the first-order decay term
+        drifts by κ²t/2. The best relaxation times are reproduced, but only at particular times, which the paper does
+        not give. The references are from a plain D2Q9 solver."""
     return Topic("The error study", text, claims)
 
 
@@ -98,11 +98,12 @@ def spots_and_scaling():
         ),
     ]
     waves = scaling["wavenumber"] * scaling["n"] / (2 * np.pi)
-    what = f"Fig. 13: waves per box at n = {', '.join(f'{n:g}' for n in scaling['n'][:-1])}, over those at {scaling['n'][-1]:g}"
+    *smaller, largest = (f"{n:g}" for n in scaling["n"])
+    what = f"Fig. 13: waves per box at n = {', '.join(smaller)}, over those at {largest}"
     claims.append(between(what, waves[:-1] / waves[-1], 0.97, 1.03, "1"))
-    text = """The seed of Fig. 10 dies as printed. It replicates if its 0.25 is the concentration before rescaling, which is
-        0.25 ητ = 1.58 after it. The reference counts are from one run of a plain D2Q9 solver on 200² cells. Scaling both
-        diffusion coefficients with the square of the box keeps the pattern, as the paper says."""
+    text = """The seed of Fig. 10 dies as printed. It replicates if its 0.25 is the concentration before rescaling,
+        which is 0.25 ητ = 1.58 after it. The reference counts are from one run of a plain D2Q9 solver on 200² cells.
+        Scaling both diffusion coefficients with the square of the box keeps the pattern, as the paper says."""
     return Topic("Replicating spots, and scaling", text, claims)
 
 

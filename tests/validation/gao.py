@@ -64,9 +64,9 @@ def thresholds():
     ]
     for edge, right in zip(("band_min", "band_max"), band(2.01, 5), strict=True):
         claims.append(number(f"Fig. 3: `{edge}` at ε² = 5", above[edge], right, within=1e-6))
-    text = """With p = ηB⁻, the Hopf curve is τ = p and a stationary band opens at ε² = 3p − 4 + √(8(p − 1)(p − 2)), as in the
-        paper's eq. 33. Its Fig. 3 has the right band but the wrong verdict: τ = 4.99 is far above p = 2.22, so the
-        state is unstable without diffusion whatever ε² is."""
+    text = """With p = ηB⁻, the Hopf curve is τ = p and a stationary band opens at ε² = 3p − 4 + √(8(p − 1)(p − 2)), as
+        in the paper's eq. 33. Its Fig. 3 has the right band but the wrong verdict: τ = 4.99 is far above p = 2.22, so
+        the state is unstable without diffusion whatever ε² is."""
     return Topic("Thresholds and bands", text, claims)
 
 
@@ -80,10 +80,10 @@ def six_points():
                 label(f"{where}: class", run["linear_class"], classes[index], said, MEANINGS.get(said, ())),
                 label(f"{where}: pattern", run["pattern"], (at_2, at_3)[index], seen, MEANINGS.get(seen, ())),
             ]
-    text = """The paper does not state D_A/D_B. Its six classes hold at 3. At 2, which is the default of its code and the
-        value of Ayodele et al., both "Turing" points are stable and stay uniform. Its squares in (e) are hexagons on a
-        grid that resolves them: we use dx = 0.3, and its code has dx = 1. At D_A/D_B = 2, (f) has no stationary band
-        and oscillates."""
+    text = """The paper does not state D_A/D_B. Its six classes hold at 3. At 2, which is the default of its code and
+        the value of Ayodele et al., both "Turing" points are stable and stay uniform. Its squares in (e) are hexagons
+        on a grid that resolves them: we use dx = 0.3, and its code has dx = 1. At D_A/D_B = 2, (f) has no stationary
+        band and oscillates."""
     return Topic("The six points of Fig. 5", text, claims)
 
 

@@ -95,11 +95,11 @@ def linear_tables():
         number("Gierer-Meinhardt, γ = 0.5, d = 14: growth rate", pole["growth_rate"], 0.008663, within=1e-6),
         number("Its frequency", pole["frequency"], 0.062626, within=1e-6),
     ]
-    text = """Each row has d*, the fastest wavenumber and the band's edge, held to one unit of the last published digit. The
-        tables are right, but the method that the paper describes does not give them: it counts every root z of eq. 27
-        with Re zᵐ > 0, and only those with |arg z| < π/m are poles of the transform. The others would make every d
-        unstable. For γ < 1 the onset oscillates and lies at infinite wavenumber, where
-        √d* = (c + √(c² − a₁₁a₂₂)) / a₁₁ with c = sin(πγ/2) √det a."""
+    text = """Each row has d*, the fastest wavenumber and the band's edge, held to one unit of the last published digit.
+        The tables are right, but the method that the paper describes does not give them: it counts every root z of eq.
+        27 with Re zᵐ > 0, and only those with |arg z| < π/m are poles of the transform. The others would make every d
+        unstable. For γ < 1 the onset oscillates and lies at infinite wavenumber, where √d* = (c + √(c² − a₁₁a₂₂)) / a₁₁
+        with c = sin(πγ/2) √det a."""
     return Topic("Tables I and II", text, claims)
 
 
@@ -122,9 +122,9 @@ def spectral_peaks():
             between(f"{kinetics.name}: Hurst exponent at γ = 1", smooth, 0.9, 1.05, "1"),
             between(f"{kinetics.name}: its fall from γ = 1 to 0.2", smooth - rough, 0.1, np.inf, "positive"),
         ]
-    text = """The largest peak of the activator's spectrum at t = 1500, in units of 2π/L: the median of three random starts.
-        For Gierer-Meinhardt at γ = 0.2 it has no one value. In a full-history solver it jumps between 15 to 20 and 32 to
-        44 as the pattern oscillates."""
+    text = """The largest peak of the activator's spectrum at t = 1500, in units of 2π/L: the median of three random
+        starts. For Gierer-Meinhardt at γ = 0.2 it has no one value. In a full-history solver it jumps between 15 to 20
+        and 32 to 44 as the pattern oscillates."""
     return Topic("Tables III and IV", text, claims)
 
 
@@ -147,8 +147,8 @@ def numerical_thresholds():
             ratio = _numerical_threshold(kinetics, gamma, start)
             claims.append(between(what, ratio, 0.98, 1.15, "close to 1" if start == "random" else ""))
     text = """The numerical threshold is the d at which the deviation summed over the second half of a run first exceeds
-        that over the first (eq. 41), with 128 cells and t up to 1000. The paper shows it only in figures. It should lie a
-        little above d*: the grid lacks the shortest waves, which raises the threshold by up to 4.4% here, and the few
+        that over the first (eq. 41), with 128 cells and t up to 1000. The paper shows it only in figures. It should lie
+        a little above d*: the grid lacks the shortest waves, which raises the threshold by up to 4.4% here, and the few
         growing modes must overtake the decay of all the others. The range is what we take "close" to mean."""
     return Topic("Figs 2 and 3", text, claims)
 
@@ -170,10 +170,10 @@ def unequal_exponents():
         between("d = 8: cells that a spike moves in the second half", moved, 0, 1, "0"),
         label("d = 8: warning", "coarse_grid" if warned else "none", "coarse_grid"),
     ]
-    text = """With exponents 0.5 and 1, every q² > det a / (a₁₁d) grows, so any d > 0 is unstable, as the paper suspects.
-        The spikes stay in place and their spacing grows with d, as it says. They are not a steady state, though: they
-        narrow until each fills one cell, and then their height depends on the grid. The reference counts are from a
-        full-history solver."""
+    text = """With exponents 0.5 and 1, every q² > det a / (a₁₁d) grows, so any d > 0 is unstable, as the paper
+        suspects. The spikes stay in place and their spacing grows with d, as it says. They are not a steady state,
+        though: they narrow until each fills one cell, and then their height depends on the grid. The reference counts
+        are from a full-history solver."""
     return Topic("Unequal exponents", text, claims)
 
 

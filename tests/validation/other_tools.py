@@ -62,8 +62,9 @@ def thresholds():
         number("Cross-diffusion: Turing threshold in a", cross["value"], 0.7591863, within=1e-6),
         number("Its wavenumber", cross["wavenumber"], 4.13949, within=1e-5),
     ]
-    text = """The three species obey u′ = 0.005 ∇²u + u − u³ − v, v′ = 0.2 (u − av − w/2 + 0.1) and w′ = ∇²w + u − w. The
-        cross-diffusing system is Schnakenberg's with b = 0.5 and the diffusion matrix [[0.0049, 0.5], [−0.001, 1]]."""
+    text = """The three species obey u′ = 0.005 ∇²u + u − u³ − v, v′ = 0.2 (u − av − w/2 + 0.1) and w′ = ∇²w + u − w.
+        The cross-diffusing system is Schnakenberg's with b = 0.5 and the diffusion matrix [[0.0049, 0.5], [−0.001,
+        1]]."""
     return Topic("Thresholds", text, claims)
 
 
@@ -81,8 +82,8 @@ def tubular_reactor():
         label("Dynamics at length 0.45", results.run(length=0.45).summary["dynamics"], "steady"),
         label("Dynamics at length 0.6", results.run(length=0.6).summary["dynamics"], "periodic"),
     ]
-    text = """A = 2, B = 5.45, Du = 0.008 and Dv = 0.004, with both ends held at the steady state. The longest mode grows
-        above the length π √((Du + Dv) / (B − 1 − A²))."""
+    text = """A = 2, B = 5.45, Du = 0.008 and Dv = 0.004, with both ends held at the steady state. The longest mode
+        grows above the length π √((Du + Dv) / (B − 1 − A²))."""
     return Topic("A Brusselator between fixed ends", text, claims)
 
 

@@ -28,8 +28,8 @@ def limit_cycles():
         ]
     hopf = onset(theory("brusselator", ("B", 1, 10), A=2, Dv=1), "hopf")["value"]
     claims.append(number("Eq. 21: Hopf threshold in β at α = 2", hopf, 5, within=1e-6, published="5"))
-    text = """The notes end a limit cycle where the fixed point turns from a spiral into a node: at μ = 2, and in eq. 23,
-        whose inequalities are also reversed, at β = (1 + α)². The cycle does not depend on that, and goes on. The
+    text = """The notes end a limit cycle where the fixed point turns from a spiral into a node: at μ = 2, and in eq.
+        23, whose inequalities are also reversed, at β = (1 + α)². The cycle does not depend on that, and goes on. The
         reference periods are from a high-order ODE solver."""
     return Topic("Limit cycles", text, claims)
 
@@ -45,8 +45,8 @@ def oscillating_ring():
         number("Benjamin-Feir number 1 + c₁c₂", hopf["benjamin_feir"]["one_plus_c1_c2"], -59 / 81, within=1e-5),
         label("Dynamics", run.summary["dynamics"], "irregular", "time-dependent", ("periodic", "irregular")),
     ]
-    text = """The structure in Fig. 3 is not a Turing pattern: the activator is the faster diffuser. The uniform cycle is
-        unstable to long waves, since 1 + c₁c₂ is negative."""
+    text = """The structure in Fig. 3 is not a Turing pattern: the activator is the faster diffuser. The uniform cycle
+        is unstable to long waves, since 1 + c₁c₂ is negative."""
     return Topic("Fig. 3", text, claims)
 
 
@@ -92,8 +92,8 @@ def graded_pictures():
         patch = run["field"][0][tuple(slice(centre - 20, centre + 20) for centre in place)]
         skewness = np.mean((patch - patch.mean()) ** 3) / patch.std() ** 3
         claims.append(between(f"Fig. 1: skewness of u near {what}", skewness, low, high))
-    text = """The notes bound Euler's step by Δx²/D. In two dimensions the checkerboard mode needs Δx²/4D, which is 0.011364
-        here, and the reactions lower that to 0.010009. The steps that the figures use are safe."""
+    text = """The notes bound Euler's step by Δx²/D. In two dimensions the checkerboard mode needs Δx²/4D, which is
+        0.011364 here, and the reactions lower that to 0.010009. The steps that the figures use are safe."""
     return Topic("Fig. 1 and the step limit", text, claims)
 
 

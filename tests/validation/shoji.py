@@ -69,9 +69,9 @@ def rates():
             (0.160, "single_diamond", 6, True),
         )
     ]
-    text = """How often a random start ends in each structure, on 32³ cells. A count holds if Fisher's exact test does not
-        tell it from the reference at the 1% level. The paper picked its examples from thousands of runs and gives no
-        rates. Its box for the double gyroid, 0.170, gave none in either solver; 0.176 does."""
+    text = """How often a random start ends in each structure, on 32³ cells. A count holds if Fisher's exact test does
+        not tell it from the reference at the 1% level. The paper picked its examples from thousands of runs and gives
+        no rates. Its box for the double gyroid, 0.170, gave none in either solver; 0.176 does."""
     return Topic("Structures from random starts", text, claims)
 
 
@@ -88,10 +88,10 @@ def intensities():
         run = gallery.run(initial_structure=structure)
         ours = 4 * run["bragg_intensity"][rank]
         claims.append(number(f"Table {table}, `{structure}`: {family}", ours, right, percent=2, published=said))
-    text = """The tables hold 4|u_k|², with u_k the FFT over the number of cells; the paper calls the units arbitrary. Tables
-        I and III fit a box of 0.175, which we use, better than the 0.170 and 0.200 of their captions. The paper's bcc peak
-        is 6% above ours and its fcc peak 19% below. Ours equal those of the converged stationary solutions in the same
-        boxes, and we do not know the cause."""
+    text = """The tables hold 4|u_k|², with u_k the FFT over the number of cells; the paper calls the units arbitrary.
+        Tables I and III fit a box of 0.175, which we use, better than the 0.170 and 0.200 of their captions. The
+        paper's bcc peak is 6% above ours and its fcc peak 19% below. Ours equal those of the converged stationary
+        solutions in the same boxes, and we do not know the cause."""
     return Topic("Bragg intensities", text, claims)
 
 
@@ -112,9 +112,10 @@ def boundaries():
         claims.append(label(f"`{modes}` modes: order", ", ".join(lowest[changes]), ", ".join(edges)))
         for structure, right in edges.items():
             claims.append(number(f"`{structure}` is lowest up to β", found.get(structure, np.nan), right, within=1e-3))
-    text = """Where the lowest structure changes along γ = 26, from a scan in steps of 0.001. The paper gives the boundaries
-        only as a figure. The references are from a separate mode expansion, with the mean of u minimised too, since it is
-        not conserved. With converged modes Fddd is lowest at β = 0.04; the paper's few modes give the double gyroid."""
+    text = """Where the lowest structure changes along γ = 26, from a scan in steps of 0.001. The paper gives the
+        boundaries only as a figure. The references are from a separate mode expansion, with the mean of u minimised
+        too, since it is not conserved. With converged modes Fddd is lowest at β = 0.04; the paper's few modes give the
+        double gyroid."""
     return Topic("Boundaries in β", text, claims)
 
 

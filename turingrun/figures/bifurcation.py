@@ -21,6 +21,7 @@ from turingrun.figures.request import Request
 from turingrun.figures.selection import Selection, as_labels, is_label
 from turingrun.figures.symbols import symbol
 from turingrun.theory.amplitude.branches import Solution
+from turingrun.theory.amplitude.obstacles import WEAK_QUADRATIC
 from turingrun.theory.amplitude.prediction import branches
 from turingrun.theory.spectrum import eigenvalues as eigenvalues_of
 from turingrun.theory.stability import CLASSES, STABLE
@@ -122,7 +123,7 @@ def _patterns(found: Uniform) -> list[Solution]:
 
 
 def _draw_patterns(sheet: Sheet, axes: Axes, found: Uniform, patterns: list[Solution], quantity: str) -> None:
-    """Unstable branches may leave the panel, which is scaled to the stable ones and to the runs."""
+    """The panel is scaled to the runs and the stable branches, except where one runs off to infinity."""
     stable, zero = found.scope.linear.linear_class == STABLE, np.zeros(len(found.values))
     if quantity == "amplitude":
         exists = np.isfinite(found.scope.linear.steady[0])
@@ -131,13 +132,24 @@ def _draw_patterns(sheet: Sheet, axes: Axes, found: Uniform, patterns: list[Solu
         axes.axhline(0, color=palette.FAINT, linewidth=0.6)
     _key_branches(sheet)
     heights = [root.amplitude if quantity == "amplitude" else root.leading_eigenvalue for root in patterns]
-    held = [np.abs(height[root.stable]) for root, height in zip(patterns, heights, strict=True)]
-    reach = (1.3 if quantity == "amplitude" else 3) * max((part.max() for part in held if len(part)), default=np.inf)
+    held = [np.abs(height[root.stable]) for root, height in zip(patterns, heights, strict=True) if root.stable.any()]
+    tops = [min(part.max(), 2 * np.median(part)) if quantity == "amplitude" else part.max() for part in held]
+    reach = (1.3 if quantity == "amplitude" else 3) * max(tops, default=np.inf)
+    heading = "amplitude equations" + _roughness(found, patterns)
     for root, height in zip(patterns, heights, strict=True):
         label, shown = root.branch.pattern, np.where(np.abs(height) <= reach, height, np.nan)
         _branch(axes, found.values, shown, root.stable, found.continuous, color=palette.colour(label))
         if np.isfinite(shown).any():
-            sheet.key_labels({label: Line2D([], [], color=palette.colour(label), linewidth=2)}, "amplitude equations")
+            sheet.key_labels({label: Line2D([], [], color=palette.colour(label), linewidth=2)}, heading)
+
+
+def _roughness(found: Uniform, patterns: list[Solution]) -> str:
+    if not patterns:
+        return ""
+    expanded = expansion(found.scope)
+    drawn = np.logical_or.reduce([np.isfinite(root.amplitude) for root in patterns])
+    strong = expanded.coefficients.quadratic_strength(expanded.curvature)[drawn] > WEAK_QUADRATIC
+    return "\n(rough: strong quadratic term)" if strong.mean() > 0.5 else ""
 
 
 def _draw_runs(sheet: Sheet, axes: Axes, part: Selection, x: Ruler, quantity: str, species: int, label: str) -> None:

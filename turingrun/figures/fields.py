@@ -72,7 +72,7 @@ def draw_final(axes: Axes, stored: Stored, request: Request, species: int, detai
     draw_field(axes, stored, frame, species, ends := range_of([frame], species), detail)
     if axes.images:
         add_bar(axes, ends, stored.species[species])
-    return f"$t$ = {frame.time:.4g}: {stored.verdict if frame is stored.final else words(frame.pattern)}"
+    return f"$t$ = {frame.time:.6g}: {stored.verdict if frame is stored.final else words(frame.pattern)}"
 
 
 def panel_size(runs: list[Stored], side: float) -> tuple[float, float]:
@@ -130,6 +130,9 @@ def snapshots(selection: Selection, request: Request) -> Figure:
             notice(axes, run.status if run.status != "ok" else "the run had ended")
         if run.stored:
             _draw_row(panels, run.stored, frames, index)
+            if run.status != "ok" and frames:
+                last = panels[len(frames) - 1]
+                last.set_title(f"{last.get_title()}, then {run.status}", fontsize=9)
         if run.caption:
             side: dict[str, Any] = {
                 "xycoords": ("axes fraction" if not panels[0].axison else panels[0].yaxis.label, "axes fraction")
@@ -145,7 +148,7 @@ def _draw_row(panels: list[Axes], stored: Stored, frames: list[Frame], species: 
     ends = range_of(frames, species)
     for place, (axes, frame) in enumerate(zip(panels, frames, strict=False)):
         draw_field(axes, stored, frame, species, ends, 48)
-        axes.set_title(f"$t$ = {frame.time:.4g}\n{words(frame.pattern)}", fontsize=9)
+        axes.set_title(f"$t$ = {frame.time:.6g}\n{words(frame.pattern)}", fontsize=9)
         if place:
             axes.set_ylabel("")
             axes.tick_params(labelleft=False)
@@ -168,7 +171,7 @@ def movie(selection: Selection, request: Request, path: Path, title: str) -> Non
         for axes, index, ends in zip(sheet.panels, species, scales, strict=True):
             axes.clear()
             draw_field(axes, stored, frame, index, ends, 40)
-            axes.set_title(f"$t$ = {frame.time:.4g}", loc="left")
+            axes.set_title(f"$t$ = {frame.time:.6g}", loc="left")
             if stored.ndim == 2:
                 add_bar(axes, ends, stored.species[index])
         canvas.draw()

@@ -13,6 +13,8 @@ from turingrun.grid import AXES, NO_FLUX, PERIODIC, Grid
 from turingrun.model.builtins import spelled_out
 from turingrun.store.results import Run
 
+_NOTHING = 1e-30
+"""A uniform field this small has died out."""
 _UNIFORM_SHARE = 0.02
 """The most of a scale that the variations of a uniform field may take up."""
 
@@ -150,7 +152,9 @@ def value_range(values: np.ndarray, uniform: bool = False) -> tuple[float, float
     level = max(abs(low), abs(high))
     if not uniform and high - low > 100 * np.finfo(values.dtype).eps * level:
         return low, high
-    half = max((high - low) / _UNIFORM_SHARE / 2, 0.1 * level) or 1.0
+    half = max((high - low) / _UNIFORM_SHARE / 2, 0.1 * level)
+    if half < _NOTHING:
+        return -1.0, 1.0
     return (low + high) / 2 - half, (low + high) / 2 + half
 
 

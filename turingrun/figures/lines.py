@@ -48,7 +48,7 @@ def profile(selection: Selection, request: Request) -> Figure:
         curves = [(frame, one) for one in species for frame in frames]
         for (frame, one), style in zip(curves, series_styles(len(curves), len(frames) > 1), strict=True):
             axes.plot(stored.run[along], frame.fields[one][index], color=style["color"])
-            parts = [symbol(stored.species[one])] * (len(species) > 1) + [f"$t$ = {frame.time:.4g}"] * (len(frames) > 1)
+            parts = [symbol(stored.species[one])] * (len(species) > 1) + [f"$t$ = {frame.time:.6g}"] * (len(frames) > 1)
             if parts:
                 sheet.key(", ".join(parts), Line2D([], [], color=style["color"]))
         names = ", ".join(symbol(stored.species[one]) for one in species)
@@ -59,7 +59,7 @@ def profile(selection: Selection, request: Request) -> Figure:
             flat = len(curves) == 1 and frames[0].pattern == "uniform"
             low, high = value_range(np.array([frame.fields[one][index] for frame, one in curves]), flat)
             axes.set_ylim(1.05 * low - 0.05 * high, 1.05 * high - 0.05 * low)
-        captions[-1] += "\n" + ", ".join(filter(None, [f"$t$ = {frames[0].time:.4g}" * (len(frames) == 1), place]))
+        captions[-1] += "\n" + ", ".join(filter(None, [f"$t$ = {frames[0].time:.6g}" * (len(frames) == 1), place]))
     sheet.titled(captions)
     return sheet.finished()
 

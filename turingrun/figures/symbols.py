@@ -1,4 +1,4 @@
-"""How names are printed on axes: `eta` as a Greek letter, `eps2` with a subscript."""
+"""How names are printed on axes: `eta` as a Greek letter, `k1` with a subscript."""
 
 import re
 
@@ -24,6 +24,8 @@ def _parts(name: str) -> tuple[str, str] | None:
     """The letter and its subscript, if the name is a symbol."""
     if not (found := _SYMBOL.fullmatch(name.removeprefix("parameters_").removeprefix("parameters."))):
         return None
+    if found[0] == "eps2":  # the config's spelling of it; eps_2 has a subscript
+        return "ε²", ""
     if found["diffusion"]:
         return "D", found["species"]
     return _GREEK.get(found["stem"], found["stem"]), found["digits"] or found["word"] or ""
@@ -47,4 +49,6 @@ def symbol(name: str) -> str:
     if not (parts := _parts(name)):
         return literal(name.replace("_", " ").replace(".", " "))
     letter, index = parts
-    return f"${letter}" + (rf"_\mathrm{{{index}}}$" if len(index) > 1 else f"_{index}$" if index else "$")
+    return f"${letter.replace('²', '^2')}" + (
+        rf"_\mathrm{{{index}}}$" if len(index) > 1 else f"_{index}$" if index else "$"
+    )

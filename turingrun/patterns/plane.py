@@ -8,6 +8,7 @@ from turingrun.grid import Grid
 from turingrun.patterns.deviation import margin, skewness_and_kurtosis
 from turingrun.patterns.label import Label
 from turingrun.patterns.parts import Parts, bond_orders, find_parts
+from turingrun.patterns.resolution import unresolved_share
 from turingrun.patterns.smoothing import redraw, two_levels
 
 ALIGNED = 0.6
@@ -20,7 +21,7 @@ of a square pattern, and the second for a skewed one, to part crowded spots."""
 def label_plane(values: np.ndarray, grid: Grid, wavenumber: float) -> Label:
     """Name a deviation whose spectrum peaks at a given wavenumber."""
     variance = grid.inside(values).var()
-    values, grid = redraw(values, grid, wavenumber)
+    values, grid = _redrawn(values, grid, wavenumber)
     inside = grid.inside(values)
     skewness, kurtosis = skewness_and_kurtosis(inside)
     parts, maxima = _telling_parts(values, grid, skewness)
@@ -41,6 +42,17 @@ def label_plane(values: np.ndarray, grid: Grid, wavenumber: float) -> Label:
         **_spectral_measures(values - inside.mean(), grid, wavenumber),
     }
     return Label(*_name(evidence, maxima), evidence)
+
+
+def _redrawn(values: np.ndarray, grid: Grid, wavenumber: float) -> tuple[np.ndarray, Grid]:
+    """The spectrum of a few spots on a quiet ground peaks at the size of their cluster, which would blur them."""
+    smooth, finer = redraw(values, grid, wavenumber)
+    inside = grid.inside(values)
+    blurred = finer.inside(smooth).var() < 0.8 * inside.var()
+    if blurred and abs(skewness_and_kurtosis(inside)[0]) > 2 and unresolved_share(values, grid) < 0.01:
+        slopes = sum(grid.inside(slope**2).mean() for slope in np.gradient(values, *grid.spacing))
+        return redraw(values, grid, max(wavenumber, math.sqrt(slopes / inside.var()) / 2))
+    return smooth, finer
 
 
 def _telling_parts(values: np.ndarray, grid: Grid, skewness: float) -> tuple[Parts, bool]:

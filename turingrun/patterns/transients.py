@@ -53,7 +53,19 @@ def is_dying(ledger: Ledger) -> bool:
     if setting.box_growth < 0 and rate < 0.8 * setting.box_growth and late > early and _is_centred(ledger):
         return True
     shrinking = _envelope(ledger, _ranges(ledger), (0.4, 0.6, 0.8))[1]  # spots that die one by one keep their height
-    return bool(late > max(0.2 if small else 0.45, 0.8 * early) and shrinking[2] < shrinking[0] - 0.1)
+    falling = late > max(0.2 if small else 0.45, 0.8 * early) and shrinking[2] < shrinking[0] - 0.1
+    return bool(falling and (small or _falls_to_the_end(ledger, spread, logs[0] - logs[2], rate)))
+
+
+def _falls_to_the_end(ledger: Ledger, spread: np.ndarray, drop: float, rate: float) -> bool:
+    """Bursts that happen to shrink, or that give way to a lasting pattern, are no decay.
+
+    So a field that is still large must have fallen without a break or by much, and go on falling at the end.
+    """
+    times, logs = _envelope(ledger, spread, (0.8, 0.9))
+    unbroken = (np.diff(spread[np.array(ledger.times) >= 0.4 * ledger.times[-1]]) < 0).all()
+    lately = max(logs[1] - logs[0], math.log(max(spread[-1], 1e-300)) - logs[1]) < 0.3 * rate * (times[1] - times[0])
+    return bool((unbroken or drop > math.log(3)) and lately)
 
 
 def _is_centred(ledger: Ledger) -> bool:

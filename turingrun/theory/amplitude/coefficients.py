@@ -39,6 +39,10 @@ class Coefficients:
     quartet_fcc: np.ndarray
     quartet_bcc: np.ndarray
 
+    def quadratic_strength(self, curvature: np.ndarray) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return self.quadratic**2 / np.abs(self.g * curvature)
+
 
 @dataclass(frozen=True, eq=False)
 class Mode:

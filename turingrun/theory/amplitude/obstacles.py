@@ -11,6 +11,8 @@ SLAVED = {0: 0.5, 2: 2.0, 3: 0.75, 4: 0.5}
 
 Two species with one peak stay below these up to FARTHEST, except in the mean; it takes a second peak to pass them.
 """
+WEAK_QUADRATIC = 0.03
+"""Up to this quadratic strength the amplitude of hexagons at onset is good to about 5%."""
 NEUTRAL = 1e-8
 """A rate this small, in units of the curvature, counts as zero."""
 

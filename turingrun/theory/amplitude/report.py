@@ -85,7 +85,7 @@ def _turing(expansion: Expansion, index: int) -> Description:
         section["coefficients"] = {key: _number(value) for key, value in vars(c).items() if key != "growth"}
         section["subcritical"] = bool(c.g < 0)
         if c.g:
-            section["quadratic_strength"] = _number(c.quadratic**2 / abs(c.g * expansion.curvature[index]))
+            section["quadratic_strength"] = _number(c.quadratic_strength(expansion.curvature[index]))
     if applies:
         section["lattices"] = {
             lattice.name: {"dimension": ndim, "branches": {b.name: _branch(b, c) for b in lattice.branches}}

@@ -3,10 +3,9 @@
 import textwrap
 from typing import Any
 
-Section = dict[str, Any]
+from turingrun.theory.amplitude.obstacles import WEAK_QUADRATIC
 
-_WEAK_QUADRATIC = 0.03
-"""Up to this quadratic strength the amplitude of hexagons at onset is good to about 5%."""
+Section = dict[str, Any]
 
 
 def as_text(description: Section) -> str:
@@ -63,9 +62,9 @@ def _turing(section: Section) -> list[str]:
         for lattice, content in section["lattices"].items():
             for name, branch in content["branches"].items():
                 lines += _branch_rows(lattice, name, branch)
-        if (strength := section["quadratic_strength"] or 0) > _WEAK_QUADRATIC:
+        if (strength := section["quadratic_strength"] or 0) > WEAK_QUADRATIC:
             lines += _wrapped(
-                f"the quadratic term is strong ({strength:.2g}, against {_WEAK_QUADRATIC}): hexagons, cylinders and "
+                f"the quadratic term is strong ({strength:.2g}, against {WEAK_QUADRATIC}): hexagons, cylinders and "
                 "bcc start at a large amplitude, so their amplitudes and windows are only rough"
             )
         lines.append("")
