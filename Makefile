@@ -42,9 +42,11 @@ lint: $(VENV)/.tools
 
 validate: $(VENV)/.tools
 	$(BIN)/python -m tests.validation
+	$(BIN)/python -m tests.validation.label_accuracy results/validation/labels
 
 bench: .venv-bench/.peers
 	.venv-bench/bin/python -m benchmarks $(ROWS)
+	$(if $(ROWS),,.venv-bench/bin/python -m benchmarks.sweeps)
 
 $(VENV)/.product: pyproject.toml .ci/constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)

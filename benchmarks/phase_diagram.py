@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import h5py
@@ -49,17 +50,15 @@ def rows() -> Iterator[Row]:
                 lambda: output.unlink(missing_ok=True),
             )
 
-        def peer(_: str) -> Trial:
+        def peer(style: str, _: str) -> Trial:
             points = [[setup.parameters[label] for label in ("eta", "tau", "eps2")] for setup in setups]
             size, end = setups[0].problem.grid.size[0], setups[0].timing.end
             np.savez(job, points=points, starts=[setup.start() for setup in setups], size=size, end=end)
 
             def run() -> Seconds:
                 started = time.perf_counter()
-                script = Path(__file__).with_name("py_pde_script.py")
-                of_the_runs = float(
-                    subprocess.run([sys.executable, script, job, theirs], check=True, capture_output=True).stdout
-                )
+                command = [sys.executable, Path(__file__).with_name("py_pde_script.py"), style, job, theirs]
+                of_the_runs = float(subprocess.run(command, check=True, capture_output=True).stdout)
                 return Seconds(time.perf_counter() - started + of_the_runs * (plan.count / len(indices) - 1))
 
             def result() -> np.ndarray:
@@ -68,12 +67,6 @@ def rows() -> Iterator[Row]:
 
             return Trial(run, result)
 
-        yield Row(
-            "phase diagram, 8 x 8 runs at 128²",
-            30,
-            ours,
-            {"py-pde": peer},
-            unit="sweep",
-            tolerance={"float64": 2e-2},
-            repeats=2,
-        )
+        for style, label in (("arrays", "py-pde"), ("fused", "py-pde's Laplacian in a hand-fused loop")):
+            work, peers = f"phase diagram, 8 x 8 runs at 128², {style}", {label: partial(peer, style)}
+            yield Row(work, 30, ours, peers, unit="sweep", tolerance={"float64": 2e-2}, repeats=2)

@@ -6,7 +6,7 @@ parameters: {a: 1, b: 1, c: 3, Du: 1}
 subdiffusion: gamma
 sweep:
   gamma: {from: 0.2, to: 1, step: 0.2}
-  Dv: {from: 2, to: 24, step: 2}
+  Dv: {from: 2, to: 24, step: 1}
 domain: {shape: [128], size: 100, boundary: no_flux}
 initial: {noise: 0.01}
 time: {end: 1000, dt: 0.1, samples: 100}

@@ -4,7 +4,7 @@
 model: fitzhugh_nagumo
 parameters: {alpha: 0.5, Du: 5e-5, Dv: 5e-3}
 sweep:
-  beta: {from: 0, to: 0.16, step: 0.004}
-  gamma: {from: 22, to: 34, step: 1}
+  beta: {from: 0, to: 0.16, step: 0.002}
+  gamma: {from: 22, to: 34, step: 0.25}
 free_energy: {modes: converged}
 solver: {backend: linear}

@@ -165,8 +165,8 @@ class Scheme:
     """An explicit dt above this is refused, so it must not be cautious. It may be infinite."""
     auto_step: Callable[[Problem, Rates], float]
     """The largest step that is stable with a margin and gives the right physics. It may be infinite."""
-    cost: Callable[[Problem], float]
-    """Seconds per step on a typical core, from a formula and never from a timing."""
+    cost: Callable[[Problem, float], float]
+    """(problem, dt): seconds per step on a typical core, from a formula and never from a timing."""
     memory: Callable[[Problem], int]
     """Bytes that a stepper needs at its peak."""
     details: Callable[[Problem, float], Mapping[str, float | list[float]]] = _no_details

@@ -72,18 +72,21 @@ def cheapest(
     """The least estimated cost at equal accuracy. It follows from the run alone, so that results repeat.
 
     With an explicit dt, a method that is stable and accurate at that step comes first. `longest` bounds an
-    automatic step. A run that is brief with the first method takes it, which spares compiling another.
+    automatic step. A run that is brief with the first accurate method takes it, which spares weighing the others.
     """
     if len(methods) == 1:
         return methods[0]
     ranks, refinement = list[tuple[int, int, float]](), _refinement_cost(problem)
+    if refinement > 1:
+        methods = sorted(methods, key=lambda method: method.backend.name not in _EXACT_IN_SPACE)
     for method in methods:
         scheme = method.scheme
         accurate = scheme.auto_step(problem, rates)
-        cost = scheme.cost(problem) * (1 if method.backend.name in _EXACT_IN_SPACE else refinement)
-        seconds = cost * end / max(dt or min(accurate, longest), 1e-300)
+        step = max(dt or min(accurate, longest), 1e-300)
+        cost = scheme.cost(problem, step) * (1 if method.backend.name in _EXACT_IN_SPACE else refinement)
+        seconds = cost * end / step
         faults = (0, 0) if dt is None else (dt > scheme.stable_step(problem, rates), dt > accurate)
-        if not ranks and not any(faults) and seconds < _BRIEF and refinement == 1:
+        if not ranks and not any(faults) and seconds < _BRIEF:
             return method
         ranks.append((*faults, seconds))
     return methods[ranks.index(min(ranks))]

@@ -71,9 +71,8 @@ class Setup:
     def seconds(self) -> float:
         """An estimate for one core, if the run goes on to its end."""
         drawing = 1e-5 + 1e-8 * self.problem.species * self.problem.grid.cells
-        return self.steps * (
-            self.method.scheme.cost(self.problem) + drawing * self.timing.noisy_until / self.timing.end
-        )
+        stepping = self.method.scheme.cost(self.problem, self.timing.end / self.steps)
+        return self.steps * (stepping + drawing * self.timing.noisy_until / self.timing.end)
 
     @property
     def memory(self) -> int:

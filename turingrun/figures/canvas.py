@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from turingrun.errors import InputError
 from turingrun.figures import palette
@@ -142,7 +143,7 @@ def wrapped(caption: str, width: int) -> str:
         for part in paragraph.split(", "):
             if lines[-1] and _length(f"{lines[-1]}, {part}") > width:
                 lines[-1:] = [f"{lines[-1]},", ""]
-            pieces = textwrap.wrap(part, width + 6) if "$" not in part and part else [part]
+            pieces = textwrap.wrap(part, width, break_long_words=False) if "$" not in part and part else [part]
             lines[-1:] = [f"{lines[-1]}, {pieces[0]}" if lines[-1] else pieces[0], *pieces[1:]]
     return "\n".join(lines).strip()
 
@@ -212,6 +213,12 @@ def set_log(axes: Axes, scale: str, name: str) -> None:
     if not np.isfinite(getattr(axes.dataLim, f"minpos{scale}")):
         raise InputError(f"--log {scale}: {name} has no positive value here; leave the scale linear")
     (axes.set_xscale if scale == "x" else axes.set_yscale)("log", nonpositive="mask")
+    low, high = getattr(axes.dataLim, f"minpos{scale}"), getattr(axes.dataLim, f"{scale}1")
+    if high < 30 * low and low > 1e-3 and high < 1e4:  # too short for powers of ten
+        axis = getattr(axes, f"{scale}axis")
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 4, 6, 8)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
 def entitle(figure: Figure, title: str) -> None:

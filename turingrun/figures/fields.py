@@ -78,7 +78,7 @@ def draw_final(axes: Axes, stored: Stored, request: Request, species: int, detai
 def panel_size(runs: list[Stored], side: float) -> tuple[float, float]:
     """Of the proportions of the first run's domain, with room for its text."""
     if not runs or runs[0].ndim != 2:
-        return (1.35 * side, 0.9 * side) if runs and runs[0].ndim == 1 else (side, 1.2 * side)
+        return (1.35 * side, 0.9 * side) if runs and runs[0].ndim == 1 else (1.1 * side, 1.3 * side)
     ratio = float(np.clip(runs[0].size[0] / runs[0].size[1], 1 / 8, 8)) ** 0.5
     return side * ratio + 1.1, side / ratio + 0.7
 

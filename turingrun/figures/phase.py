@@ -24,6 +24,7 @@ from turingrun.figures.symbols import symbol
 _MARGIN = 0.045
 _MOST_MARKERS = 60
 """Along a side; beyond it cells are filled."""
+_CLEAR_RATIO = 10
 _OF_THEORY = ("linear_class", "predicted_pattern", "stable_structure")
 
 
@@ -51,7 +52,8 @@ def phase(selection: Selection, request: Request) -> Figure:
         y.mark(axes, "y", y.limits(margin))
     if scale:
         mean = " (mean)" if len(selection.first_replicate()) < len(selection) else ""
-        sheet.figure.colorbar(scale, ax=sheet.panels, label=symbol(name) + mean, aspect=28, pad=0.02)
+        ends = "both" if name == "growth_ratio" and request.is_log("color") else "neither"
+        sheet.figure.colorbar(scale, ax=sheet.panels, label=symbol(name) + mean, aspect=28, pad=0.02, extend=ends)
     sheet.titled([caption for caption, _ in parts])
     sheet.label(x.title, y.title)
     return sheet.finished()
@@ -71,10 +73,12 @@ def with_outcomes(selection: Selection, name: str) -> np.ndarray:
 
 
 def colour_scale(values: np.ndarray, log: bool, name: str) -> ScalarMappable:
-    """A growth rate that changes sign gets white at zero."""
+    """A growth rate that changes sign gets white at zero, and a growth ratio at one."""
     finite = values[np.isfinite(values)].astype(float)
     if log and not (finite > 0).any():
         raise InputError(f"--log color: {name} has no positive value here; leave the scale linear")
+    if log and name == "growth_ratio":
+        return ScalarMappable(LogNorm(1 / _CLEAR_RATIO, _CLEAR_RATIO), "RdBu_r")
     if log:
         return ScalarMappable(LogNorm(finite[finite > 0].min(), finite.max()), "viridis")
     low, high = value_range(finite)

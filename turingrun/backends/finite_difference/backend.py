@@ -1,6 +1,5 @@
 """The finite-difference backend: its schemes, and what they cost."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -9,7 +8,7 @@ from turingrun.backends.finite_difference import steps
 from turingrun.backends.finite_difference.methods import EULER, HEUN, RK4, Method
 from turingrun.backends.finite_difference.stencils import stencil_of
 from turingrun.backends.finite_difference.stepper import RungeKuttaStepper
-from turingrun.backends.interface import Backend, Feature, Problem, Rates, Scheme, Stepper
+from turingrun.backends.interface import Backend, Feature, Problem, Scheme, Stepper
 from turingrun.backends.wavefront.costs import engine_bytes, stage_seconds
 
 
@@ -38,7 +37,7 @@ def _scheme(name: str, method: Method, summary: str) -> Scheme:
         start=partial(RungeKuttaStepper, method),
         stable_step=partial(steps.stable_step, method),
         auto_step=partial(steps.auto_step, method),
-        cost=lambda problem: len(method.stages) * _stage_cost(problem),
+        cost=lambda problem, dt: len(method.stages) * _stage_cost(problem),
         memory=partial(_memory, method.buffers),
         cautions=partial(steps.cautions, method),
     )
@@ -48,17 +47,8 @@ def _start_chebyshev(problem: Problem, fields: np.ndarray, dt: float, origin: fl
     return RungeKuttaStepper(steps.chebyshev_for(problem, dt), problem, fields, dt, origin)
 
 
-def _chebyshev_cost(problem: Problem) -> float:
-    """With the stages that the automatic step takes at the steady state."""
-    state = np.array(problem.steady_state or (1.0,) * problem.species)
-    values = {name: np.mean(value) for name, value in problem.values().items()}
-    model = problem.form.model
-    jacobian, diffusion = (np.nan_to_num(at(state, values)) for at in (model.jacobian_at, model.diffusion_at))
-    roots = np.linalg.eigvals(jacobian)
-    swing = max(roots.real.max(), np.abs(roots.imag).max())
-    rates = Rates(np.abs(roots).max(), swing, np.abs(np.linalg.eigvals(diffusion)).max(), jacobian, diffusion)
-    dt = steps.chebyshev_auto_step(problem, rates)
-    return 1.25 * len(steps.chebyshev_for(problem, dt if math.isfinite(dt) else 0).stages) * _stage_cost(problem)
+def _chebyshev_cost(problem: Problem, dt: float) -> float:
+    return 1.25 * len(steps.chebyshev_for(problem, dt).stages) * _stage_cost(problem)
 
 
 def _default(problem: Problem) -> str:

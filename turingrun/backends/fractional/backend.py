@@ -13,7 +13,7 @@ _TYPICAL_STEPS = 10_000
 """The full history's cost grows with the step's number, which a cost per step cannot know."""
 
 
-def _cost(variant: Variant, problem: Problem) -> float:
+def _cost(variant: Variant, problem: Problem, dt: float) -> float:
     cells, count = problem.grid.cells, problem.species
     history = len(remembered(problem)) * cells * (0.25e-9 * _TYPICAL_STEPS / 2 if variant.full_history else 8e-9)
     if is_line(problem):

@@ -11,7 +11,7 @@ from turingrun.backends.lbm.stepper import LatticeStepper
 from turingrun.backends.wavefront.costs import engine_bytes, stage_seconds
 
 
-def _cost(classical: bool, problem: Problem) -> float:
+def _cost(classical: bool, problem: Problem, dt: float) -> float:
     populations = len(lattice_of(problem, classical).velocities) * problem.species
     return stage_seconds(problem, 5 * populations, [(problem.form.model.reactions, 1)])
 

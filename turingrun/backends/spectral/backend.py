@@ -13,7 +13,7 @@ from turingrun.backends.spectral.splitting import Splitting, basis_species, held
 from turingrun.backends.spectral.stepper import SpectralStepper
 
 
-def _cost(method: Method, problem: Problem) -> float:
+def _cost(method: Method, problem: Problem, dt: float) -> float:
     return len(method.stages) * Layout(problem).stage_seconds()
 
 
