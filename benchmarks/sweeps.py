@@ -1,5 +1,6 @@
 """python -m benchmarks.sweeps [NAME...]: what the command costs around the kernels, which needs no peer."""
 
+import logging
 import os
 import statistics
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,9 @@ from unittest.mock import patch
 import yaml
 
 import turingrun
+from benchmarks.harness import seconds
+from benchmarks.ours import setup_of
+from benchmarks.sides import steppers
 from turingrun.patterns.history import History
 
 _README = yaml.safe_load((Path(__file__).parent.parent / "configs/phase-diagram.yaml").read_text())
@@ -81,20 +86,42 @@ def many_runs() -> Iterator[Line]:
 
 
 def cores() -> Iterator[Line]:
-    config = {**_README, "sweep": {name: {**axis, "num": 6} for name, axis in _README["sweep"].items()}}
-    yield (
-        "`-j 2` against `-j 1`, the README's sweep on 6 x 6",
-        f"{_sweep(config).seconds / _sweep(config, 2).seconds:.2f}x",
-        "1.8x",
-    )
+    config = {**_README, "sweep": {name: {**axis, "num": 8} for name, axis in _README["sweep"].items()}}
+    _sweep({**config, "time": {"end": 1}})
+    alone, both = _sweep(config).seconds, _sweep(config, 2).seconds
+    with ThreadPoolExecutor() as pool:
+        side_by_side = max(cost.seconds for cost in pool.map(_sweep, [config] * 2))
+    yield "`-j 2` against `-j 1`, the README's sweep on 8 x 8", f"{alone / both:.2f}x", "1.8x"
+    yield "the machine's limit for that: two separate `-j 1` sweeps at once", f"{2 * alone / side_by_side:.2f}x", ""
     large = {"model": "gray_scott", "domain": {"shape": [1024, 1024], "size": 16}, "time": {"end": 10_000}}
     large["solver"] = {"backend": "finite_difference"}
     _sweep({**large, "time": {"end": 1}})
-    yield (
-        "`-j 2` against `-j 1`, one run at 1024²",
-        f"{_sweep(large).seconds / _sweep(large, 2).seconds:.2f}x",
-        "uses both",
-    )
+    gain = _sweep(large).seconds / _sweep(large, 2).seconds
+    yield "`-j 2` against `-j 1`, one run at 1024²", f"{gain:.2f}x", "uses both"
+
+
+def _nanoseconds(config: Mapping[str, Any]) -> float:
+    """For a cell and a step, at best."""
+    setup = setup_of(config)
+    trial = steppers([setup])
+    return 1e9 * min(seconds(trial) for _ in range(7)) / setup.steps / setup.problem.grid.cells
+
+
+def scaling() -> Iterator[Line]:
+    for backend, scheme in (("finite_difference", "euler"), ("lbm", "bgk"), ("spectral", "etdrk2")):
+        solver, times, sizes = {"backend": backend, "scheme": scheme}, [], []
+        for side in (512, 1600):
+            config = {"model": "brusselator", "domain": {"shape": [side] * 2, "size": side}, "solver": solver}
+            times.append(_nanoseconds(config | {"time": {"end": 0.16, "dt": 0.01}}))
+            sizes.append(setup_of(config).memory / side**2)
+        value = f"{times[0]:.2g}, {times[1]:.2g} ns; {sizes[0]:.0f}, {sizes[1]:.0f} B"
+        yield f"`{backend}` at 512² and 1600²: time for a cell and step; memory set aside for a cell", value, "level"
+        decay = {"model": "decay", "parameters": {"kappa": 1e-3}, "domain": {"shape": [128] * 2, "size": 128}}
+        decay |= {"time": {"end": 20, "dt": 0.1}, "solver": solver | {"precision": "float32"}}
+        usual, faint = (
+            _nanoseconds(decay | {"initial": {"values": {"A": f"{level}*random()", "B": 0}}}) for level in (1, 1e-38)
+        )
+        yield f"`{backend}` in float32: time for a field of 1e-38, over one of 1", f"{faint / usual:.2f}x", "level"
 
 
 def labelling() -> Iterator[Line]:
@@ -128,7 +155,10 @@ def memory() -> Iterator[Line]:
 
 
 if __name__ == "__main__":
-    measures = {measure.__name__: measure for measure in (start_up, theory, cores, labelling, memory, many_runs)}
+    measures = {
+        measure.__name__: measure for measure in (start_up, theory, cores, scaling, labelling, memory, many_runs)
+    }
+    logging.disable(logging.WARNING)
     print("| measure | value | target |\n|---|---|---|")
     for name in sys.argv[1:] or measures:
         for line in measures[name]():

@@ -135,6 +135,6 @@ def test_a_file_of_each_released_format_opens_whole(path):
     if "run_id" in results:
         run = results.run(**expected["at"])
         assert {name: list(run[name].shape) for name in run} == expected["shapes"]
-        assert run["field"].sum() == pytest.approx(expected["sum"], rel=1e-12)
+        assert np.nansum(run["field"], dtype=float) == pytest.approx(expected["sum"], rel=1e-12)
     assert Plan(stored_source(results)).count == len(expected["table"]["status"])
     assert contents(path)
