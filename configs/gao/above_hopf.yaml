@@ -6,7 +6,7 @@ sweep:
   points:
     - {eta: 2.05, tau: 3.0}
     - {eta: 2.0139, tau: 3.3}
-    - {eta: 2.1, tau: 4.0}
+    - {eta: 2.1, tau: 3.3}
     - {eta: 2.0139, tau: 4.0}
 domain: {shape: [100, 100], size: 30}
 initial: {noise: 0.01}

@@ -159,3 +159,9 @@ def test_any_config_gives_a_plan_or_a_clean_error(changes):
         assert str(error).startswith("config")
     else:
         assert sum(len(job.indices) for job in jobs) == plan.count
+
+
+@pytest.mark.parametrize(("line", "options"), [("sweep:\n  Dv: 10,20\n", []), ("", ["--set", "Dv=10,20"])])
+def test_a_comma_that_could_part_two_values_is_not_taken_for_a_decimal_point(cli, line, options):
+    status, _, err = cli("sweep", write_config("model: brusselator\n" + line), "--dry-run", *options)
+    assert (status, "write 10.20 or [10, 20]" in err) == (2, True)

@@ -63,7 +63,7 @@ def test_theory_takes_the_mean_of_a_varying_parameter_even_in_a_box_that_theory_
         made = setup(LINE, "A=2 + x/Lx + sin(t)", f"domain.size={size}")
         assert made.problem.steady_state[0] == pytest.approx(2.5)
         assert not made.timing.stop_when_steady
-        assert made.timing.forcing > 0.5
+        assert made.timing.forcing.rate > 0.5
 
 
 def test_a_users_name_wins_over_a_builtin_one_and_the_underscore_form_never_loses():

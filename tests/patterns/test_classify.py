@@ -164,3 +164,21 @@ def test_a_cluster_of_spots_on_a_quiet_ground_is_not_blurred_into_one(count, rad
     centres = np.pi * (1 + 1j) + radius * np.exp(2j * np.pi * np.arange(count) / count)
     found = label(sum(np.exp(-(np.abs(X + 1j * Y - centre) ** 2) / 0.03) for centre in centres))
     assert (found.pattern, found.evidence["spot_count"]) == ("spots", count)
+
+
+def test_a_lone_drop_is_a_spot_but_one_cell_of_two_waves_is_a_square_lattice():
+    assert label(np.tanh(5 * (1.4 - np.hypot(X - np.pi, Y - np.pi)))).pattern == "spots"
+    assert label(np.cos(X) + np.cos(Y)).pattern == "squares"
+
+
+def test_a_random_walk_is_seldom_stripes_and_a_noisy_wave_always_is():
+    steps = np.random.default_rng(0).normal(size=(40, 512))
+    walks = np.cumsum(steps - steps.mean(axis=1, keepdims=True), axis=1)
+    assert sum(label(walk).pattern == "stripes" for walk in walks) <= 4
+    waves = np.sin(np.outer(np.arange(40) % 4 + 1, np.arange(512) * 2 * np.pi / 512)) + 0.15 * steps
+    assert {label(wave).pattern for wave in waves} == {"stripes"}
+
+
+def test_a_wall_layer_that_overshoots_is_no_pulse():
+    depth = np.minimum(X, 2 * np.pi - X).ravel()
+    assert label(1 - np.exp(-4 * depth) * np.cos(5 * depth), wall=Wall("fixed", (0.0,))).pattern == "disordered"

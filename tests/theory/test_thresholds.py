@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import turingrun
 from tests.theory.oracles import (
     BRUSSELATOR,
     BVAM,
@@ -199,3 +200,11 @@ def test_unequal_exponents_have_a_threshold_only_on_a_grid():
     along = varying(point(GIERER_MEINHARDT, exponents=[0.5, 1]), "d")
     assert thresholds(along, 0.01, 30) == []
     assert summary(grid_thresholds(along, 0.01, 30, henry_line(128), True)) == [("turing", 0.30522174479)]
+
+
+@pytest.mark.parametrize("base", [1.05, 3])
+@pytest.mark.parametrize("n", [1.8, 2.5, 3.5])
+def test_the_toggle_switch_forks_where_it_should_at_exponents_that_are_not_whole(n, base):
+    toggle = {"reactions": {"u": "a/(1 + v^n) - u", "v": "a/(1 + u^n) - v"}}
+    found = turingrun.analyze({"model": toggle, "parameters": {"a": base, "n": n}}, threshold=("a", 1, 4))
+    assert found["a_critical"] == approx(n * (n - 1) ** (-1 - 1 / n), rel=1e-7)

@@ -4,7 +4,7 @@ import numpy as np
 
 from tests.validation.claims import Topic, between, label, number
 from tests.validation.gao import MODEL, band, hopf_tau, turing_eps2
-from tests.validation.studies import onset, study, theory
+from tests.validation.studies import config, experiment, onset, study, theory
 
 TITLE = "Ayodele et al. (2011)"
 
@@ -87,7 +87,8 @@ def turing_space():
 
 def spots_and_scaling():
     spots, scaling = study("ayodele/spots"), study("ayodele/scaling")
-    printed, rescaled = spots.run(seed_B=0.25), spots.run(seed_B=1.58)
+    printed = spots.run(seed_B=0.25)
+    rescaled = experiment("ayodele_spots", config("ayodele/spots"), {"n": 200, "seed_B": 1.58}).run()
     counts = dict(zip(rescaled["time"].round(), rescaled["snapshot_spot_count"], strict=True))
     claims = [
         label("From the printed seed, B = 0.25", printed.summary["pattern"], "uniform", "spots"),

@@ -98,21 +98,23 @@ def extended_patterns():
     for name, run in cases.items():
         point, said = run.summary, "True" if name.startswith("Fig") else ""
         edges = band(run.attrs["parameters"]["eta"], run.attrs["parameters"]["eps2"])
-        claims += [
-            label(f"{name}: `extended_turing`", str(bool(point["extended_turing"])), "True", said),
-            between(f"{name}: wavenumber, against the stationary band", point["wavenumber"], *edges),
-        ]
+        claims.append(label(f"{name}: `extended_turing`", str(bool(point["extended_turing"])), "True", said))
+        if np.isrealobj(edges):
+            claims.append(between(f"{name}: wavenumber, against the stationary band", point["wavenumber"], *edges))
+        else:
+            claims.append(label(f"{name}: class", point["linear_class"], "hopf"))
     collapsed = above.run(eta=2.0139, tau=4.0).summary
     claims += [
         label("η = 2.0139, τ = 4, D_A/D_B = 2: pattern", collapsed["pattern"], "uniform"),
         number("η = 2.0139, τ = 4, D_A/D_B = 2: mean B", collapsed["mean_value"], 0, within=1e-4),
     ]
-    for eta, tau in (2.0139, 3.3), (2.1, 4.0):
+    for eta, tau in (2.0139, 3.3), (2.1, 3.3):
         dynamics = above.run(eta=eta, tau=tau).summary["dynamics"]
         claims.append(label(f"η = {eta}, τ = {tau}, D_A/D_B = 2: dynamics", dynamics, ("periodic", "irregular")))
     text = """Still patterns do form above the Hopf curve. The paper puts them down to a nonlinear mechanism, but linear
         theory accounts for its two examples: the stationary band survives past the Hopf curve, and their wavenumbers
-        lie in it. Further up, the medium keeps moving or collapses to (1, 0)."""
+        lie in it. At η = 2.05, τ = 3 and D_A/D_B = 2 there is no band, and that pattern is indeed nonlinear. Further
+        up, the medium keeps moving or collapses to (1, 0)."""
     return Topic("Extended Turing patterns", text, claims)
 
 

@@ -105,8 +105,8 @@ def linear_tables():
 
 def _largest_peak(run):
     """In units of 2 pi / L."""
-    peak = run["spectral_peak_wavenumber"][run["spectral_peak_power"].argmax()]
-    return peak * run.attrs["size"][0] / (2 * np.pi)
+    late = run["series_time"] >= 0.9 * run["series_time"][-1]
+    return np.median(run["wavenumber"][late]) * run.attrs["size"][0] / (2 * np.pi)
 
 
 def spectral_peaks():
@@ -122,9 +122,10 @@ def spectral_peaks():
             between(f"{kinetics.name}: Hurst exponent at γ = 1", smooth, 0.9, 1.05, "1"),
             between(f"{kinetics.name}: its fall from γ = 1 to 0.2", smooth - rough, 0.1, np.inf, "positive"),
         ]
-    text = """The largest peak of the activator's spectrum at t = 1500, in units of 2π/L: the median of three random
-        starts. For Gierer-Meinhardt at γ = 0.2 it has no one value. In a full-history solver it jumps between 15 to 20
-        and 32 to 44 as the pattern oscillates."""
+    text = """The largest peak of the activator's spectrum in units of 2π/L: the median over t = 1350 to 1500, and then
+        over three random starts. One instant will not do, since the second harmonic leads whenever a standing wave
+        passes through zero. For Gierer-Meinhardt at γ = 0.2 it has no one value. In a full-history solver it jumps
+        between 15 to 20 and 32 to 44 as the pattern oscillates."""
     return Topic("Tables III and IV", text, claims)
 
 

@@ -193,3 +193,5 @@ class Backend:
     """The name of the scheme to use when the config names none."""
     objection: Callable[[Problem], str | None] = _no_objection
     """A combination of features that it cannot do although it has each, as a noun phrase."""
+    local: bool = True
+    """Whether an error in one cell stays near it. A transform spreads its rounding over the whole box."""

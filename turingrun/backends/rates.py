@@ -5,6 +5,9 @@ import numpy as np
 from turingrun.backends.interface import Problem, Rates
 
 _SAMPLE = 251  # a prime, so that the sample does not fall in step with the grid's rows
+_AT_REST = 1e-10
+_TIPPING = 10
+"""Growth times in which a transform's ringing or rounding may show."""
 
 
 def measure_rates(problem: Problem, fields: np.ndarray, time: float = 0.0, forcing: float = 0.0) -> Rates:
@@ -33,10 +36,27 @@ def measure_rates(problem: Problem, fields: np.ndarray, time: float = 0.0, forci
     )
 
 
+def is_poised(problem: Problem, fields: np.ndarray, end: float) -> bool:
+    """Whether an uneven start leaves a region on an unstable state, as ahead of a front, for long enough to tip."""
+    flat = problem.grid.inside(fields)
+    if not np.ptp(flat, axis=1).any():
+        return False
+    cells = np.linspace(0, flat.shape[1] - 1, min(flat.shape[1], _SAMPLE)).astype(int)
+    maps = problem.grid.inside(problem.maps) if problem.form.maps else ()
+    model, state = problem.form.model, flat[:, cells]
+    values = {**problem.values(), **{f"m{i}": row[cells] for i, row in enumerate(maps)}}
+    speeds = np.abs(model.rates_at(state, values)).max(axis=0)
+    resting = speeds <= _AT_REST * speeds.max()
+    if resting.mean() < 0.1 or resting.all():
+        return False
+    jacobian = np.nan_to_num(model.jacobian_at(state, values)[..., resting], nan=0.0, posinf=0.0, neginf=0.0)
+    return bool((eigenvalues(jacobian).real.max(axis=0) * end > _TIPPING).sum() >= 0.1 * len(cells))
+
+
 def eigenvalues(matrices: np.ndarray) -> np.ndarray:
-    """Of matrices (i, j, cell); in closed form for two species, which is far quicker."""
+    """Of matrices (i, j, cell), as (root, cell); in closed form for two species, which is far quicker."""
     if len(matrices) != 2:
-        return np.linalg.eigvals(matrices.transpose(2, 0, 1))
+        return np.linalg.eigvals(matrices.transpose(2, 0, 1)).T
     (a, b), (c, d) = np.clip(matrices, -1e150, 1e150)
     root = np.sqrt(((a - d) / 2) ** 2 + b * c + 0j)
     return np.array([(a + d) / 2 + root, (a + d) / 2 - root])

@@ -32,7 +32,8 @@ def quantity(value: Any) -> Expr:
             if isinstance(value, bool)
             else f"a {type(value).__name__}"
         )
-        raise ValueError(f"expected a number or an expression, but found {found.replace('dict', 'mapping')}")
+        cure = "; to try several values, put its dotted path under `sweep`" if isinstance(value, list) else ""
+        raise ValueError(f"expected a number or an expression, but found {found.replace('dict', 'mapping')}{cure}")
     if not abs(value) < 1e308:
         raise ValueError("expected a finite number")
     return number(value)

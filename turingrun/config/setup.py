@@ -10,7 +10,7 @@ import numpy as np
 
 from turingrun import limits
 from turingrun.backends.interface import Problem, Rates
-from turingrun.backends.rates import eigenvalues, measure_rates
+from turingrun.backends.rates import eigenvalues, is_poised, measure_rates
 from turingrun.backends.registry import Method, UnsupportedError, candidates, cheapest
 from turingrun.config.domain import checked_box, make_grid
 from turingrun.config.schema import EXPONENT, SEED
@@ -23,6 +23,7 @@ from turingrun.model.expression import SPACE, Expr, name
 from turingrun.theory.box import BoxModes, box_modes
 
 _FEWEST_STEPS = 200
+_STEPS_BETWEEN_SWITCHES = 100
 _NOISE_STEP = 0.05
 """In units of the fastest reaction's time. The variance of a cell is off by about this share."""
 _COPIES_IN_THE_LOOP = 4
@@ -42,6 +43,8 @@ class Setup:
     replicate: int
     rates: Rates
     """At the start."""
+    poised: bool
+    """Whether part of the start rests on an unstable state, which any error will tip over."""
     box: BoxModes | None
     measures: Mapping[str, Expr]
     parameters: Mapping[str, float]
@@ -104,7 +107,10 @@ def make_setup(scope: Scope, replicate: int, memory: float = math.inf, threads: 
     timing, seed = make_timing(scope, problem.grid), int(scope.number(("seed",), variant.config.seed, SEED))
     fields = start_fields(scope, problem.grid, seed, replicate)
     _check_well_posed(scope, problem, fields)
-    rates = measure_rates(problem, fields, 0.0, timing.forcing)
+    rates = measure_rates(problem, fields, 0.0, timing.forcing.rate)
+    poised = not timing.noisy_until and is_poised(problem, fields, timing.end)
+    if poised:
+        methods = [method for method in methods if method.backend.local] or methods
     method = cheapest(methods, problem, rates, timing.dt, timing.end, _longest_step(timing, rates))
     if timing.dt is not None and timing.dt > (limit := method.scheme.stable_step(problem, rates)) * (1 + 1e-12):
         which = f"{method.backend.name} ({method.scheme.name})"
@@ -115,9 +121,8 @@ def make_setup(scope: Scope, replicate: int, memory: float = math.inf, threads: 
     linear, known = scope.linear, problem.steady_state is not None
     exponents = np.array(problem.exponents) if problem.exponents else None
     box = box_modes(linear.jacobian[..., 0], linear.diffusion[..., 0], problem.grid, exponents) if known else None
-    setup = Setup(
-        scope, problem, method, timing, seed, replicate, rates, box, variant.config.measure, parameter_values(scope)
-    )
+    stored = variant.config.measure, parameter_values(scope)
+    setup = Setup(scope, problem, method, timing, seed, replicate, rates, poised, box, *stored)
     if setup.steps > limits.STEPS:
         raise error(
             ("time", "end"),
@@ -198,7 +203,7 @@ def _ill_posed(scope: Scope) -> InputError:
 
 def _longest_step(timing: Timing, rates: Rates) -> float:
     for_noise = _NOISE_STEP / rates.stiffness if timing.noisy_until and rates.stiffness else math.inf
-    return min(timing.end / _FEWEST_STEPS, for_noise)
+    return min(timing.end / _FEWEST_STEPS, for_noise, timing.forcing.briefest / _STEPS_BETWEEN_SWITCHES)
 
 
 def _memory(method: Method, problem: Problem) -> int:

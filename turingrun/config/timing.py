@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from turingrun import limits
+from turingrun.config.forcing import Forcing, forced_parameters, measure_forcing
 from turingrun.config.schema import COUNT, NOT_NEGATIVE, POSITIVE, SAMPLES
 from turingrun.config.scope import Scope
 from turingrun.grid import Grid
-from turingrun.model.calculus import derivative
-from turingrun.model.evaluate import evaluate_all
-from turingrun.model.expression import SPACE, TIME
 
 _GROWTH_TIMES = 100
 _DECAY_TIMES = 30
@@ -30,8 +28,7 @@ class Timing:
     """The strength for each species."""
     noisy_until: float
     """0 without noise."""
-    forcing: float
-    """The fastest rate at which a parameter changes."""
+    forcing: Forcing
 
 
 def make_timing(scope: Scope, grid: Grid) -> Timing:
@@ -48,16 +45,15 @@ def make_timing(scope: Scope, grid: Grid) -> Timing:
         for expr in variant.per_species(noise.strength if noise else {})
     )
     until = scope.number(("noise", "until"), noise.until, NOT_NEGATIVE) if noise and noise.until else math.inf
-    forced = any(TIME in variant.varying[p].names for p in variant.model.parameters if p in variant.varying)
     return Timing(
         end,
         dt,
         _snapshot_times(scope, end),
         None if time.samples is None else int(scope.number(("time", "samples"), time.samples, SAMPLES)),
-        time.stop_when_steady and not forced,
+        time.stop_when_steady and not forced_parameters(scope),
         strengths,
         min(until, end) if any(strengths) else 0.0,
-        _forcing(scope, grid, end) if forced else 0.0,
+        measure_forcing(scope, grid, end),
     )
 
 
@@ -82,20 +78,3 @@ def _snapshot_times(scope: Scope, end: float) -> tuple[float, ...]:
     if times and times[-1] > end * (1 + 1e-12):
         raise scope.variant.document.error(key, f"{times[-1]:g} is after time.end, {end:g}; remove it or run longer")
     return tuple(times)
-
-
-def _forcing(scope: Scope, grid: Grid, end: float) -> float:
-    """The largest slope in time over half the range, which for a sine is its angular frequency."""
-    shares = np.arange(1, 2000)[:, None] * np.sqrt([2, 3, 5, 7]) % 1  # spread evenly, and in step with nothing
-    where = {
-        label: shares[:, i] * size for i, (label, size) in enumerate(zip(SPACE, (*grid.size, 0, 0, 0), strict=False))
-    }
-    rates = [0.0]
-    for label in scope.variant.varying.keys() & set(scope.variant.model.parameters):
-        expr = scope.variant.varying[label]
-        values, slopes = evaluate_all(
-            [expr, derivative(expr, TIME)], {**scope.names_of(expr), **where, TIME: shares[:, 3] * end}
-        )
-        if np.isfinite(slopes).all() and np.ptp(values) > 0:
-            rates.append(float(2 * np.abs(slopes).max() / np.ptp(values)))
-    return max(rates)

@@ -117,8 +117,17 @@ class _Builder:
             return text
         if THOUSANDS_OR_COMMA.fullmatch(plain(text)):
             raise self.fail(event, f"{text} is ambiguous; write {text.replace(',', '.')} or {text.replace(',', '')}")
+        if DECIMAL_COMMA.fullmatch(plain(text)) and self.may_be_a_list(key):
+            raise self.fail(
+                event, f"{text} is ambiguous; write {text.replace(',', '.')} or [{text.replace(',', ', ')}]"
+            )
         number = as_number(text.replace(",", ".") if DECIMAL_COMMA.fullmatch(plain(text)) else text)
         return text if number is None else number
+
+    def may_be_a_list(self, key: Key) -> bool:
+        """Whether a comma here could as well part two values: on the command line, in an axis, or in a shape."""
+        axis = len(key) == 2 and key[0] == "sweep"
+        return key[-2:] == ("domain", "shape") or axis or (not self.lines and self.values == 1)
 
     def sequence(self, key: Key) -> list[Any]:
         items: list[Any] = []

@@ -13,7 +13,7 @@ from turingrun.errors import InputError, suggestion
 from turingrun.figures import palette
 from turingrun.figures.atlas import is_well_mixed
 from turingrun.figures.branches import Uniform, line_of, pieces, uniform_states
-from turingrun.figures.canvas import MOST_PANELS, Sheet, mark_labels, mark_outcomes, set_log, swatch, words
+from turingrun.figures.canvas import MOST_PANELS, Sheet, mark_labels, mark_outcomes, set_log, swatch, words, wrapped
 from turingrun.figures.frames import Stored, species_named
 from turingrun.figures.phase import observed
 from turingrun.figures.plane import Ruler
@@ -29,6 +29,7 @@ from turingrun.theory.stability import CLASSES, STABLE
 _QUANTITIES = ("mean_value", "amplitude", "eigenvalue")
 _DASHED = (0, (3.5, 2))
 _MOST_RANGES = 300
+_TITLE_WIDTH = 42
 """Of runs whose fields are read, for the bars from least to greatest value."""
 
 
@@ -75,7 +76,7 @@ def _rows(rows: int, parts: int) -> Sheet:
 
 def _finish(axes: Axes, x: Ruler, request: Request, name: str, caption: str) -> None:
     x.mark(axes, "x", x.values[[0, -1]])
-    axes.set(xlabel=x.title, ylabel=name, title=caption)
+    axes.set(xlabel=x.title, ylabel=name, title=wrapped(caption, _TITLE_WIDTH))
     if request.is_log("y"):
         set_log(axes, "y", name)
 

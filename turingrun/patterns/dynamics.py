@@ -60,7 +60,7 @@ def judge_dynamics(ledger: Ledger, series: Series | None, scouted: np.ndarray, u
     if slight and not uniform:
         visible = bool((ranges > 0.01 * size).any()) and swings > 2 * RESTLESS
         return _pulsation(series, found[0]) if visible and found else Dynamics("evolving")
-    if repeat is not None or slight or _is_transient(scaled, cycle):
+    if repeat is not None or slight or _is_transient(scaled, cycle, _has_lasted(series, scouted, setting.activator)):
         return Dynamics("evolving", cycle=cycle)
     return Dynamics("irregular", cycle=cycle)
 
@@ -75,11 +75,11 @@ def _pulsation(series: Series, first: Recurrence) -> Dynamics:
 
 
 def flickers(ledger: Ledger, series: Series) -> bool:
-    """Whether cells reverse at every sample. The samples are then a step apart, so the time step is to blame."""
+    """Whether cells keep reversing at every sample. The samples are then a step apart, so the step is to blame."""
     if ledger.setting.noisy_until > series.times[0] or len(series.times) < 24:
         return False
     steps = np.diff(series.values[-24:] / np.maximum(ledger.scale(), 1e-300)[:, None], axis=0)
-    visible = np.abs(steps).max() > max(1e-5, 1e3 * ledger.setting.rounding)
+    visible = np.abs(steps[-6:]).max() > max(1e-5, 1e3 * ledger.setting.rounding, 0.1 * np.abs(steps).max())
     return bool(visible and (steps[1:] * steps[:-1]).sum() < -0.8 * (steps[1:] ** 2).sum())
 
 
@@ -148,14 +148,25 @@ def _fades_slowly(series: Series, period: float, trend: float, scouted: np.ndarr
     return abs(change) > 0.05 and 0.4 < trend / expected < 2.5
 
 
-def _is_transient(series: Series, cycle: float) -> bool:
-    """Whether the motion's size has risen, or fallen, through every quarter of the window."""
+def _has_lasted(series: Series, scouted: np.ndarray, activator: int) -> bool:
+    """Whether the motion had much the same range in the first look, if that was long ago."""
+    then, earlier = scouted
+    now = float(np.ptp(series.values[:, activator], axis=0).mean())
+    return bool(series.end - then > 2 * series.duration and earlier / 1.5 < now < 1.5 * earlier)
+
+
+def _is_transient(series: Series, cycle: float, has_lasted: bool) -> bool:
+    """Whether the motion's size has risen, or fallen, through every quarter of the window.
+
+    Chaos does that now and then by chance, so motion that has lasted must collapse to count.
+    """
     quarter = series.duration / 4
     length = quarter if math.isnan(cycle) else max(1, int(quarter / cycle)) * cycle
     if length > series.duration / 2:
-        return True
+        return not has_lasted
     steps = np.diff(np.log([_size(series, length, before) for before in np.linspace(series.duration - length, 0, 4)]))
-    return bool(abs(steps.sum()) > 0.3 and ((steps > 0.03).all() or (steps < -0.03).all())) or steps[-1] < -1.5
+    trending = abs(steps.sum()) > 0.3 and ((steps > 0.03).all() or (steps < -0.03).all())
+    return bool((trending and not has_lasted) or steps[-1] < -1.5)
 
 
 def _fastest_rate(series: Series) -> float:

@@ -11,12 +11,14 @@ NARROW = 0.25
 """Pulses take up less than this share of the line at half height. A sine takes up half."""
 UNEVEN = 0.3
 """The spread of the spacings or heights of crests, relative to their mean, beyond which they are not stripes."""
+_ENOUGH_CRESTS = 5
+"""Fewer can be even by chance."""
 
 
 def label_line(values: np.ndarray, grid: Grid, wavenumber: float) -> Label:
     """Name a deviation whose spectrum peaks at a given wavenumber."""
     skewness, kurtosis = skewness_and_kurtosis(grid.inside(values))
-    variance = grid.inside(values).var()
+    variance, rough = grid.inside(values).var(), _is_rough(values, grid)
     values, grid = redraw(values if skewness >= 0 else -values, grid, wavenumber * max(1.0, abs(skewness)))
     inside = grid.inside(values)
     low, high = two_levels(inside)
@@ -39,9 +41,23 @@ def label_line(values: np.ndarray, grid: Grid, wavenumber: float) -> Label:
     if width < NARROW and abs(skewness) > 0.9 and evidence["ground_spread"] < 0.25:
         return Label("pulses", margin(width, NARROW, 0.15), evidence)
     uneven = max(evidence["spacing_spread"], evidence["height_spread"], 1.2 * (1 - evidence["smooth_share"]))
+    if rough and len(heights) < _ENOUGH_CRESTS:
+        return Label("disordered", 1.0, evidence)
     if uneven > UNEVEN:
         return Label("disordered", margin(uneven, UNEVEN, 0.5), evidence)
     return Label("stripes", min(margin(uneven, UNEVEN, 0.1), margin(width, NARROW, 0.35)), evidence)
+
+
+def _is_rough(values: np.ndarray, grid: Grid) -> bool:
+    """Whether the slope is as ragged as a random walk's at 2 to 16 cells. White noise and smooth waves both are not."""
+    lags = [lag for lag in (2, 4, 8, 16) if 8 * lag <= len(values)]
+    if len(lags) < 3 or grid.mask is not None:
+        return False
+    bends = [np.median(np.abs(values[2 * lag :] - 2 * values[lag:-lag] + values[: -2 * lag])) for lag in lags]
+    if min(bends) < 0.01 * values.std():
+        return False
+    powers = np.diff(np.log2(bends))
+    return bool(powers.min() > 0.15 and powers.mean() < 0.8 and powers.max() < 1.1)
 
 
 def _pieces(values: np.ndarray, grid: Grid) -> list[tuple[np.ndarray, bool]]:

@@ -99,7 +99,9 @@ def _name(evidence: dict[str, float], maxima: bool) -> tuple[str, float]:
         return "mixed", min(regular, margin(abs(compact - 0.5), 0.5 - MINORITY, 0.1))
     sure = min(regular, margin(compact, 1 - MINORITY, 0.95))
     square = float(np.fmax(evidence["square_order"], evidence["fourfold_order"] - order))
-    if evidence["area_share"] < 0.05:  # a lone spot is not a lattice, though its periodic images form one
+    two_waves = evidence["ring_share"] > 0.9 and evidence["kurtosis"] - evidence["skewness"] ** 2 > 1.7
+    if evidence["area_share"] < 0.05 or (evidence["spot_count"] == 1 and not two_waves):
+        # A lone spot is not a lattice, though its periodic images form one.
         square = 0.0
     if square > 0.8:
         return "squares", min(sure, margin(square, 0.8, 0.95))

@@ -10,16 +10,18 @@ def _fixed_axes(grid: Grid) -> list[int]:
 
 
 def is_wall_layer(field: np.ndarray, grid: Grid) -> bool:
-    """Whether the field only slopes away from fixed walls: steepest there, with at most one turn along any line."""
+    """Whether the field only slopes away from fixed walls: steepest there, and then flat or with at most one turn."""
     fixed = _fixed_axes(grid)
     if not fixed:
         return False
     steep_wall = False
     extent = float(np.ptp(field))
+    middle = field[tuple(slice(n // 4, n - n // 4) if axis in fixed else slice(n) for axis, n in enumerate(grid.shape))]
+    dies_away = np.ptp(middle) < 0.02 * extent
     for axis in range(grid.ndim):
         steps = np.diff(np.moveaxis(field, axis, 0), axis=0)
         np.abs(steps, out=steps)
-        if (steps.sum(axis=0) > 2 * np.ptp(field, axis=axis) + 0.01 * extent).any():
+        if not dies_away and (steps.sum(axis=0) > 2 * np.ptp(field, axis=axis) + 0.01 * extent).any():
             return False
         steep_wall |= axis in fixed and bool(steps[[0, -1]].max() >= 0.9 * steps.max() > 0.01 * extent / len(steps))
     return steep_wall

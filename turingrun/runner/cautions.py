@@ -13,6 +13,7 @@ from turingrun.theory.linear import CLASSES
 
 _FEWEST_CELLS_PER_WAVELENGTH = 5
 _FEWEST_WAVELENGTHS = 0.6
+_FEWEST_STEPS_BETWEEN_SWITCHES = 10
 _PATTERNED = ("turing", "turing_hopf", "wave")
 _UNSTABLE_WHEN_MIXED = ("hopf", "turing_hopf", "saddle")
 
@@ -60,3 +61,18 @@ def start_cautions(setup: Setup, amplitude: np.ndarray, deviation: np.ndarray) -
     if amplitude.any() or setup.timing.noisy_until or held or _is_graded(setup.scope) or not (patterned or at_rest):
         return {}
     return {"uniform_start": "the start is uniform and has no noise, so nothing can grow from it; add initial.noise"}
+
+
+def method_cautions(setup: Setup) -> dict[str, str]:
+    """Where the backend or the step that the config asks for does not suit the run."""
+    cautions, dt, briefest = {}, setup.timing.dt, setup.timing.forcing.briefest
+    if setup.poised and not setup.method.backend.local:
+        cautions["round_off"] = (
+            f"part of the start rests on an unstable state, where the {setup.method.backend.name} backend's ringing "
+            "and rounding grow into structures of their own; use solver.backend: finite_difference"
+        )
+    if dt and dt > briefest / _FEWEST_STEPS_BETWEEN_SWITCHES:
+        cautions["inaccurate_step"] = (
+            f"dt = {dt:g} cannot follow a parameter that switches within {briefest:.3g}; lower it or write dt: auto"
+        )
+    return cautions

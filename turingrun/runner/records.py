@@ -17,7 +17,7 @@ from turingrun.patterns.classify import label_field
 from turingrun.patterns.resolution import is_under_resolved
 from turingrun.patterns.roughness import hurst_exponent
 from turingrun.patterns.spectra import radial_spectrum, spectral_peaks
-from turingrun.runner.cautions import box_cautions, start_cautions
+from turingrun.runner.cautions import box_cautions, method_cautions, start_cautions
 from turingrun.runner.time_loop import TimeLoop
 from turingrun.store.layout import Record
 from turingrun.store.naming import measure_names
@@ -70,6 +70,11 @@ def run_record(loop: TimeLoop, snapshots: Sequence[np.ndarray]) -> Record:
     if loop.ending == "diverged":
         summary["status"] = "diverged"
         cure = "a smaller step did not help" if setup.timing.dt is None else "try a smaller time.dt, or dt: auto"
+        if grid.ndim and any(is_under_resolved(field, grid) for field in fields):
+            cure += "; the grid may be to blame"
+            messages.setdefault(
+                "coarse_grid", "the last good fields had features as narrow as a cell; raise domain.shape"
+            )
         messages["diverged"] = f"the fields left the range of numbers near t = {loop.end_time:.4g}; {cure}"
     else:
         attributes["evidence"] = _observe(loop, summary, arrays, messages)
@@ -202,7 +207,8 @@ def _step_cautions(loop: TimeLoop) -> dict[str, str]:
     setup, control, cautions = loop.setup, loop.control, dict(loop.control.cautions)
     moments = [setup.rates] if setup.timing.dt or control.has_seen(setup.rates) else []
     if loop.ending != "diverged" and not control.has_seen(setup.rates):
-        moments.insert(0, measure_rates(setup.problem, loop.fields, loop.end_time, setup.timing.forcing))
+        moments.insert(0, measure_rates(setup.problem, loop.fields, loop.end_time, setup.timing.forcing.rate))
+    cautions |= method_cautions(setup)
     for rates in moments:
         cautions |= setup.method.scheme.cautions(setup.problem, rates, loop.book.clock.dt)
     return cautions

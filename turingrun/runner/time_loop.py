@@ -142,7 +142,7 @@ class TimeLoop:
         steady = sampled and timing.stop_when_steady and clock.time > timing.noisy_until and self.history.is_steady()
         if clock.step < self.book.check_due and not steady:
             return
-        self.control.look(self.setup, measure_rates(self.setup.problem, fields, clock.time, timing.forcing))
+        self.control.look(self.setup, measure_rates(self.setup.problem, fields, clock.time, timing.forcing.rate))
         if self.control.was_too_long(clock.dt) and self._retry(finite=True):
             return
         if size > self._ceiling:

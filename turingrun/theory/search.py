@@ -20,6 +20,8 @@ _LINE = np.concatenate([-(10 ** _DECADES[::-1]), [0.0], 10**_DECADES])
 _SHORT_LINE = np.union1d(_LINE[np.abs(_LINE) < 0.5], np.arange(-160, 161) / 8)
 """For a reaction with a sine in it, which may have no end of roots."""
 _MOST_ROOTS = 64
+_ZOOMS, _MOST_ZOOMED = 10, 8
+"""Rounds in which doubtful intervals are quartered, and how many of them at a point."""
 _MOST_PAIRED = 24
 _BATCH = 200_000
 """Trial states that are held at once."""
@@ -145,6 +147,15 @@ def _scan(system: System, reduction: _Reduction) -> Roots:
 
     owner, x = _on_line(system, reduction)
     height, slope = evaluated(curve, scope(owner, x), len(x))
+    for _ in range(_ZOOMS):
+        if not len(left := _may_wiggle(owner, x, height, slope)):
+            break
+        between = np.linspace(x[left], x[left + 1], 5)[1:-1].T.ravel()
+        left = np.repeat(left, 3)
+        more = (owner[left], between, *evaluated(curve, scope(owner[left], between), len(between)))
+        owner, x, height, slope = (
+            np.insert(a, left + 1, b) for a, b in zip((owner, x, height, slope), more, strict=True)
+        )
     pairs = changes(slope)
     pairs = pairs[:, height[pairs[0]] * slope[pairs[0]] < 0]  # heading for zero before the turn
     turn = refined(1, owner[pairs[0]], x[pairs], slope[pairs])
@@ -157,6 +168,22 @@ def _scan(system: System, reduction: _Reduction) -> Roots:
     order = order[ranks(owner[order]) < _MOST_ROOTS]
     owner, x = owner[order], x[order]
     return verified(system, owner, evaluated(reduction.solutions, scope(owner, x), len(x)), 4)
+
+
+def _may_wiggle(owner: np.ndarray, x: np.ndarray, height: np.ndarray, slope: np.ndarray) -> np.ndarray:
+    """The intervals near zero in which the slope nearly vanishes and keeps its sign, as beside a pitchfork.
+
+    Two turns, and so two more roots, could hide there. The slope within is that of the cubic through both ends.
+    """
+    width, steeper = np.diff(x), np.maximum(np.abs(slope[:-1]), np.abs(slope[1:]))
+    near = np.minimum(np.abs(height[:-1]), np.abs(height[1:])) < width * steeper
+    left = np.flatnonzero(near & (slope[:-1] * slope[1:] > 0) & (owner[:-1] == owner[1:]))
+    first, last, chord = slope[left], slope[left + 1], (height[left + 1] - height[left]) / width[left]
+    t = np.linspace(0, 1, 9)[:, None]
+    within = (1 - t) * first + t * last + 3 * t * (1 - t) * (2 * chord - first - last)
+    left = left[(within * np.sign(first)).min(axis=0) < 0.1 * steeper[left]]
+    left = left[np.lexsort((np.abs(np.log(np.abs(x[left]) + 1e-300)), owner[left]))]
+    return np.sort(left[ranks(owner[left]) < _MOST_ZOOMED])
 
 
 @cache

@@ -71,4 +71,5 @@ BACKEND = Backend(
     ),
     default=lambda problem: "etdrk2",
     objection=_objection,
+    local=False,
 )
