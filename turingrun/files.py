@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from turingrun.errors import InputError
+
 UNFINISHED = ".unfinished"
 
 
@@ -26,6 +28,13 @@ def published(path: Path, *, sync: bool = True) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink(missing_ok=True)
+
+
+def make_folder_for(path: Path) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"{path.parent} cannot be a folder, as a file is in the way; choose another with -o") from None
 
 
 def _sync(path: Path) -> None:

@@ -7,4 +7,4 @@ sweep:
 domain: {shape: []}
 initial:
   values: {u: u_steady + 0.1}
-time: {end: 120, samples: 4000}
+time: {end: 120}

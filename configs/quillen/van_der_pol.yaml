@@ -6,4 +6,4 @@ sweep:
 domain: {shape: []}
 initial:
   values: {u: 0.5, v: 0}
-time: {end: 200, samples: 4000}
+time: {end: 200}

@@ -41,7 +41,7 @@ $(OUT)/shoji/transient_schwarz_p.png: $(OUT)/shoji/transient_schwarz_p.h5
 	$(TURINGRUN) plot $< snapshots --at replicate=9 --at time=1500,2500,3500,5000,8000 -o $@
 
 $(OUT)/shoji/transient_simple_cubic.png: $(OUT)/shoji/transient_simple_cubic.h5
-	$(TURINGRUN) plot $< snapshots --at replicate=10 --at time=450,550,700,1000,2000 -o $@
+	$(TURINGRUN) plot $< snapshots --at replicate=10 --at time=600,700,1000,1200,2000 -o $@
 
 $(OUT)/shoji/free_energy.png: $(OUT)/shoji/free_energy.h5
 	$(TURINGRUN) plot $< phase --x beta --y gamma --color stable_structure -o $@

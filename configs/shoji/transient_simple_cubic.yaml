@@ -1,6 +1,5 @@
 # Shoji et al. (2007), section V: in FitzHugh-Nagumo a simple cubic lattice comes before fcc.
-# It passes through in some of the runs. Its spheres still touch, so the snapshots' labels hover between
-# simple_cubic and schwarz_p, with low scores.
+# It passes through in some of the runs, and reads schwarz_p for as long as it is faint.
 model: fitzhugh_nagumo
 parameters: {alpha: 0.5, beta: 0.09, gamma: 26, Du: 5e-5, Dv: 5e-3}
 replicates: 12

@@ -156,3 +156,30 @@ def test_a_run_continues_from_the_nearest_run_of_earlier_results():
         LINE, parameters={"A": 2, "B": 3.4, "Dv": 9}, initial={"file": "first.h5"}, time={"end": 1, "snapshots": 2}
     )
     assert (later.run()["snapshots"][0] == first.run(B=3.5, Dv=8)["field"]).all()
+
+
+def test_the_series_of_a_relaxation_oscillator_holds_its_spikes():
+    config = {"model": "van_der_pol", "parameters": {"mu": 50}, "domain": {"shape": []}, "time": {"end": 400}}
+    run = sweep(config).run()
+    assert np.abs(run["mean"][run["series_time"] > 300, 0]).max() == pytest.approx(4 * 50 / 3, rel=0.05)
+    assert (np.diff(run["series_time"]) > 0).all()
+
+
+def test_a_drift_below_the_last_digit_of_float32_does_not_stop_a_run():
+    run = sweep(
+        {"model": {"reactions": {"u": "1e-4*(1001 - u)"}, "diffusion": {"u": 1}}, "time": {"end": 5000}},
+        domain={"shape": [8], "size": 8},
+        initial={"values": {"u": 1000}},
+        solver={"backend": "finite_difference", "precision": "float32"},
+    ).run()
+    assert run.summary["mean_value"] == pytest.approx(1001 - math.exp(-0.5), abs=1e-3)
+
+
+def test_the_snapshots_of_dying_noise_are_uniform():
+    run = sweep(LINE, parameters={"A": 2, "B": 2}, time={"end": 30, "snapshots": 4}).run()
+    assert list(run["snapshot_pattern"][1:]) == ["uniform"] * (len(run["time"]) - 1)
+
+
+def test_a_point_with_ill_posed_diffusion_is_skipped_and_has_no_class():
+    results = sweep(LINE, sweep={"Du": [-1, 1]})
+    assert (results["status"][0], results["linear_class"][0]) == ("skipped", "")

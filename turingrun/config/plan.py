@@ -12,6 +12,7 @@ import numpy as np
 
 from turingrun import limits
 from turingrun.config.axes import Axis, Column
+from turingrun.config.decoding import as_number
 from turingrun.config.document import Document
 from turingrun.config.identity import ID_LENGTH, Request, request_of
 from turingrun.config.inputs import stored_shape
@@ -69,7 +70,7 @@ class Plan:
         changes = [o for o in self.source.overrides if o.split("=")[0].split(".")[0].strip() != "slurm"]
         if not changes or ("output",) in self.study.overridden or not path.name:
             return path
-        digest = hashlib.sha256("\n".join(sorted("".join(o.split()) for o in changes)).encode()).hexdigest()
+        digest = hashlib.sha256("\n".join(sorted(_normal(o) for o in changes)).encode()).hexdigest()
         return path.with_name(f"{path.stem}-{digest[:8]}{path.suffix}")
 
     @cached_property
@@ -218,3 +219,10 @@ class Plan:
         slow = bool(variant.config.subdiffusion) + bool(variant.threshold) + bool(variant.varying)
         species = len(variant.model.species)
         return max(_BLOCK // 32**slow // (species**2 if species > 2 else 1), 16)
+
+
+def _normal(override: str) -> str:
+    """Without spaces, and with 7 for 7.0."""
+    key, _, value = "".join(override.split()).partition("=")
+    number = as_number(value)
+    return f"{key}={value if number is None or abs(number) > 2**53 else float(number)}"

@@ -119,7 +119,8 @@ def _gallery(selection: Selection, request: Request) -> Figure:
         run = Shown(caption, point, stored := Stored.of(point))
         draw_tile(axes, run, request, label := _label(run, request, variable), (0, 0, 1), 56 if len(runs) <= 16 else 32)
         whole = stored.verdict if stored and not request.color and "time" not in request.at else words(label)
-        text = f"{wrapped(whole, 28)}\ntheory: {words(point['linear_class'][0])}"
+        predicted = words(point["linear_class"][0])
+        text = wrapped(whole, 28) + (predicted and f"\ntheory: {predicted}")
         axes.text(0, -0.54, text, ha="center", va="top", fontsize=8.5)
         axes.set(xlim=(-0.51, 0.51), ylim=(-0.51, 0.51), aspect="equal")
         axes.set_title(caption, fontsize=9.5)

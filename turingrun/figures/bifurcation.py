@@ -61,13 +61,23 @@ def bifurcation(selection: Selection, request: Request) -> Figure:
         if quantity == "mean_value":
             _draw_states(sheet, axes, found, species)
         else:
-            _draw_patterns(sheet, axes, found, patterns[column], quantity)
+            _draw_patterns(sheet, axes, found, patterns[column], quantity, _ceiling(part, found))
         if part.sweep.simulated:
             _draw_runs(sheet, axes, part, x, quantity, species, label)
+        if quantity == "mean_value":
+            _widen(axes, found.states[:, species])
         name = symbol(model.species[species if quantity == "mean_value" else model.activator])
         titles = {"mean_value": name, "amplitude": f"amplitude of {name} (max − min)"}
         _finish(axes, x, request, titles.get(quantity, "leading eigenvalue"), caption)
     return sheet.finished()
+
+
+def _widen(axes: Axes, states: np.ndarray) -> None:
+    """Where the state is the same all along, leftover error must not fill the panel."""
+    (low, high), level = axes.get_ylim(), float(np.max(np.abs(states[np.isfinite(states)]), initial=0.0))
+    if high - low < (1e-3 * level or 1e-5):
+        half = 0.1 * level or 1.0
+        axes.set_ylim((low + high) / 2 - half, (low + high) / 2 + half)
 
 
 def _rows(rows: int, parts: int) -> Sheet:
@@ -83,9 +93,11 @@ def _finish(axes: Axes, x: Ruler, request: Request, name: str, caption: str) -> 
 
 def _shade(sheet: Sheet, axes: Axes, found: Uniform) -> None:
     """The class of the chosen state, as a background."""
-    classes = found.scope.linear.linear_class
+    classes = np.where(found.scope.linear.ill_posed, -1, found.scope.linear.linear_class)
     starts = np.append(0, np.flatnonzero(np.diff(classes)) + 1)
     for first, last in zip(starts, np.append(starts[1:], len(classes) - 1), strict=True):
+        if classes[first] < 0:
+            continue
         label = CLASSES[classes[first]]
         axes.axvspan(found.values[first], found.values[last], color=palette.colour(label), lw=0, zorder=0)
         sheet.key_labels({label: swatch(label)}, "linear class")
@@ -123,7 +135,17 @@ def _patterns(found: Uniform) -> list[Solution]:
     return [root for root in roots if root.branch.pattern and np.isfinite(root.amplitude).any()]
 
 
-def _draw_patterns(sheet: Sheet, axes: Axes, found: Uniform, patterns: list[Solution], quantity: str) -> None:
+def _ceiling(part: Selection, found: Uniform) -> float:
+    """An amplitude far above those of the runs and the activator's own level, where an expansion means nothing."""
+    levels = np.abs(found.scope.linear.steady[found.scope.variant.model.activator])
+    if part.sweep.simulated and "pattern" in part.sweep.results:
+        levels = np.append(levels, part["amplitude"][(part.status == "ok") & (part["pattern"] != "uniform")])
+    return 3 * float(np.max(levels[np.isfinite(levels)], initial=0.0)) or np.inf
+
+
+def _draw_patterns(
+    sheet: Sheet, axes: Axes, found: Uniform, patterns: list[Solution], quantity: str, ceiling: float
+) -> None:
     """The panel is scaled to the runs and the stable branches, except where one runs off to infinity."""
     stable, zero = found.scope.linear.linear_class == STABLE, np.zeros(len(found.values))
     if quantity == "amplitude":
@@ -136,6 +158,7 @@ def _draw_patterns(sheet: Sheet, axes: Axes, found: Uniform, patterns: list[Solu
     held = [np.abs(height[root.stable]) for root, height in zip(patterns, heights, strict=True) if root.stable.any()]
     tops = [min(part.max(), 2 * np.median(part)) if quantity == "amplitude" else part.max() for part in held]
     reach = (1.3 if quantity == "amplitude" else 3) * max(tops, default=np.inf)
+    reach = min(reach, ceiling) if quantity == "amplitude" else reach
     heading = "amplitude equations" + _roughness(found, patterns)
     for root, height in zip(patterns, heights, strict=True):
         label, shown = root.branch.pattern, np.where(np.abs(height) <= reach, height, np.nan)

@@ -11,6 +11,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -213,9 +214,14 @@ def set_log(axes: Axes, scale: str, name: str) -> None:
     if not np.isfinite(getattr(axes.dataLim, f"minpos{scale}")):
         raise InputError(f"--log {scale}: {name} has no positive value here; leave the scale linear")
     (axes.set_xscale if scale == "x" else axes.set_yscale)("log", nonpositive="mask")
-    low, high = getattr(axes.dataLim, f"minpos{scale}"), getattr(axes.dataLim, f"{scale}1")
-    if high < 30 * low and low > 1e-3 and high < 1e4:  # too short for powers of ten
-        axis = getattr(axes, f"{scale}axis")
+    log_ticks(
+        getattr(axes, f"{scale}axis"), getattr(axes.dataLim, f"minpos{scale}"), getattr(axes.dataLim, f"{scale}1")
+    )
+
+
+def log_ticks(axis: Axis, low: float, high: float) -> None:
+    """Plain numbers on a logarithmic axis that is too short for powers of ten."""
+    if high < 100 * low and low > 1e-3 and high < 1e4:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 4, 6, 8)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())

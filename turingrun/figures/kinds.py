@@ -14,6 +14,7 @@ from turingrun.figures.plane import Ruler, is_lattice, leading_axes, plane_axes
 from turingrun.figures.request import Request
 from turingrun.figures.selection import Selection, is_label
 from turingrun.figures.symbols import literal
+from turingrun.files import make_folder_for
 from turingrun.store.results import Results
 
 _USUAL_PANELS, _USUAL_TILES, _USUAL_GALLERY = 12, 400, 24
@@ -58,7 +59,7 @@ def plot(results: Results, kind: str | None, output: Path, request: Request) -> 
     with styled():
         kind, selection, title = choose(results, kind, request)
         figure = draw(selection, request) if (draw := KINDS[kind].draw) else None
-        output.parent.mkdir(parents=True, exist_ok=True)
+        make_folder_for(output)
         if figure is None:
             fields.movie(selection, request, output, title)
         else:

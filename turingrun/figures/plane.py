@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from turingrun.config.scope import Scope
 from turingrun.errors import InputError
 from turingrun.figures import palette
-from turingrun.figures.canvas import HALO, Sheet, swatch
+from turingrun.figures.canvas import HALO, Sheet, log_ticks, swatch
 from turingrun.figures.regions import Regions, regions, samples
 from turingrun.figures.request import Request
 from turingrun.figures.selection import Selection, axis_title, codes, is_label, printed
@@ -105,6 +105,7 @@ class Ruler:
             line.set_ticks(np.arange(len(self.values))[::step], texts, **tilt)
         elif self.log:
             axes.set(**{f"{side}scale": "log"})
+            log_ticks(line, self.values[0], self.values[-1])
         elif (self.values == np.round(self.values)).all() and np.ptp(self.values) >= 2:
             line.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
         if limits is not None:

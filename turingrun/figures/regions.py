@@ -22,6 +22,8 @@ Test = Callable[[np.ndarray], np.ndarray]
 """Of an array (point, 2) that holds the class and the number of steady states."""
 
 _BISECTIONS = 7
+_ILL_POSED = -1
+"""In place of a class. Such a region stays blank."""
 _ONSETS = {
     "turing": ((TURING, TURING_HOPF), (STABLE, HOPF)),
     "wave": ((WAVE,), (STABLE,)),
@@ -60,7 +62,7 @@ class _Lattice:
     def _work_out(self, places: np.ndarray) -> np.ndarray:
         scope = self._plane(*(places.T / (self.size - 1)))
         counts = np.isfinite(state_branches(scope.points)).all(axis=1).sum(axis=0)
-        return np.column_stack([scope.linear.linear_class, counts])
+        return np.column_stack([np.where(scope.linear.ill_posed, _ILL_POSED, scope.linear.linear_class), counts])
 
     def at(self, places: np.ndarray) -> np.ndarray:
         """Neighbouring regions bisect the same edges, so answers are kept."""
@@ -103,7 +105,7 @@ def _with_states(least: int) -> Test:
 
 def regions(plane: Plane, size: int) -> Regions:
     lattice, areas = _Lattice(plane, size), {}
-    for code in lattice.classes:
+    for code in (code for code in lattice.classes if code != _ILL_POSED):
         (vertices,), (codes,) = lattice.contours(_of_class(code)).filled(0.5, 2)
         areas[CLASSES[code]] = lattice.refined(vertices, _of_class(code))[0], codes
     pieces: dict[str, list[np.ndarray]] = {kind: [] for kind in _ONSETS}

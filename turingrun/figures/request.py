@@ -30,7 +30,7 @@ class Request:
         return self.y[0] if self.y else None
 
     def is_log(self, scale: str, values: np.ndarray | None = None) -> bool:
-        """Unless the user says, an axis is logarithmic if its values are a geometric series over a factor of 8."""
+        """Unless the user says, an axis is logarithmic if its values are about evenly spread so, over a factor of 8."""
         if self.log is not None:
             return scale in self.log
         if values is None or values.dtype == object:
@@ -38,7 +38,7 @@ class Request:
         distinct = np.unique(values)
         if len(distinct) < 3 or not 0 < 8 * distinct[0] <= distinct[-1]:
             return False
-        steps = np.diff(np.log(distinct))
+        steps = np.diff(np.log(np.quantile(distinct, [0, 1 / 3, 2 / 3, 1]) if len(distinct) > 20 else distinct))
         return bool(steps.max() < 1.4 * steps.min())
 
     def numbers(self, name: str) -> list[float]:

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from turingrun.errors import InputError
-from turingrun.files import published
+from turingrun.files import make_folder_for, published
 from turingrun.store import hdf5
 from turingrun.store.browse import chosen_positions, records, rows_at
 from turingrun.store.layout import Record
@@ -32,7 +32,7 @@ def export_runs(results: Results, output: Path | None = None, choices: Sequence[
     written = []
     for record, target in zip(records(results, rows), targets, strict=True):
         if "field" in record.arrays and record.arrays["field"].ndim > 1:
-            target.parent.mkdir(parents=True, exist_ok=True)
+            make_folder_for(target)
             with published(target) as temporary, hdf5.created(temporary) as file:
                 _write_run(file, record)
             written.append(target)

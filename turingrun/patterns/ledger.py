@@ -118,6 +118,8 @@ class Ledger:
             return False
         recent, intervals = np.array(self.entries[-5:]), np.diff(self.times[-5:])[:, None]
         rounding = 8 * setting.rounding * self.magnitude() + np.finfo(self.latest.dtype).tiny
+        if (4 * rounding * horizon / intervals.sum() > 100 * TOLERANCE * self.scale() + 1e-30).any():
+            return False  # too brief a look: in float32 a real drift could still hide below the last digit
         speed = np.where(recent[1:, CHANGE] > rounding, recent[1:, CHANGE], 0) / intervals
         if (speed[1:] * horizon > TOLERANCE * self.scale()).any() or (speed[1:] > 1.001 * speed[:-1]).any():
             return False

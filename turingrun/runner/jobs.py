@@ -83,7 +83,10 @@ def _without_simulation(scope: Scope) -> dict[str, Any]:
     """Theory's part of the summary, which a run that was skipped or failed may still have."""
     summary = blank_observations(scope)
     with suppress(Exception):  # theory may be the very thing that failed
-        summary |= theory_summary(scope)
+        summary |= {
+            name: value if not scope.linear.ill_posed[0] else "" if isinstance(value, str) else math.nan
+            for name, value in theory_summary(scope).items()
+        }
     return summary
 
 

@@ -14,6 +14,7 @@ from turingrun.config.setup import Setup
 from turingrun.errors import InputError
 from turingrun.grid import AXES, Grid
 from turingrun.patterns.classify import label_field
+from turingrun.patterns.history import UNIFORM
 from turingrun.patterns.resolution import is_under_resolved
 from turingrun.patterns.roughness import hurst_exponent
 from turingrun.patterns.spectra import radial_spectrum, spectral_peaks
@@ -80,7 +81,7 @@ def run_record(loop: TimeLoop, snapshots: Sequence[np.ndarray]) -> Record:
         attributes["evidence"] = _observe(loop, summary, arrays, messages)
     if len(snapshots):
         arrays["time"] = np.array(loop.book.snapshot_times)
-        arrays |= _snapshot_labels(snapshots, setup) if grid.ndim else {}
+        arrays |= _snapshot_labels(snapshots, loop, summary["pattern"] == "uniform") if grid.ndim else {}
     frames = Frames(len(snapshots), lambda i: _masked(snapshots[i], grid))
     return Record(summary, arrays, {**attributes, "messages": messages}, frames)
 
@@ -189,8 +190,15 @@ def _dispersion(setup: Setup) -> dict[str, np.ndarray]:
     }
 
 
-def _snapshot_labels(snapshots: Sequence[np.ndarray], setup: Setup) -> dict[str, np.ndarray]:
-    labels = [label_field(frame[setup.scope.variant.model.activator], setup.problem.grid) for frame in snapshots]
+def _snapshot_labels(snapshots: Sequence[np.ndarray], loop: TimeLoop, ends_uniform: bool) -> dict[str, np.ndarray]:
+    """By shape alone, but for the last faint traces in a run that ends uniform."""
+    grid, activator, series = loop.setup.problem.grid, loop.setup.scope.variant.model.activator, loop.series
+    ranges, labels = series["amplitude"][:, activator], []
+    faint = max(0.5 * ranges[0], 0.02 * ranges.max())
+    for time, frame in zip(loop.book.snapshot_times, snapshots, strict=True):
+        later = np.max(ranges[series["series_time"] >= time], initial=np.ptp(grid.inside(frame[activator])))
+        faded = ends_uniform and (later < faint or time >= loop.end_time)
+        labels.append(UNIFORM if faded else label_field(frame[activator], grid))
     measures = dict.fromkeys(name for label in labels for name in label.evidence)
     return {
         "snapshot_pattern": np.array([label.pattern for label in labels]),

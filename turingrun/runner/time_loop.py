@@ -15,6 +15,7 @@ from turingrun.config.setup import Setup
 from turingrun.patterns.history import History
 from turingrun.runner.clock import Clock, start_clock
 from turingrun.runner.series import Sampler, sample_count
+from turingrun.runner.spikes import with_spikes
 from turingrun.runner.step_control import StepControl
 from turingrun.store.checkpoints import RunFiles
 
@@ -188,6 +189,8 @@ class TimeLoop:
             self._rows.append(self._sampler.row(time, self.fields))
         if book.requests < len(self.setup.timing.snapshots) and book.snapshot_times[-1:] != [time]:
             self._take_snapshot(self.fields)
+        if ending != "diverged":
+            self._rows = with_spikes(self._rows, self.setup, self._sampler, book.clock.dt)
         self.ending, self.end_time = ending, time
         del self._mark
 

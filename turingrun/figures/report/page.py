@@ -19,7 +19,7 @@ from turingrun.errors import InputError
 from turingrun.figures.report.details import run_details
 from turingrun.figures.report.overview import overview, tally, thinned
 from turingrun.figures.report.packing import as_json
-from turingrun.files import published
+from turingrun.files import make_folder_for, published
 from turingrun.store.browse import chosen_positions, records, rows_at
 from turingrun.store.results import Results
 
@@ -56,7 +56,7 @@ def write_report(
     for note in notes:
         _log.warning("%s", note)
     data["notes"] = [f"{note[0].upper()}{note[1:]}." for note in notes]
-    target.parent.mkdir(parents=True, exist_ok=True)
+    make_folder_for(target)
     with published(target) as temporary:
         temporary.write_text(_page(results.path.stem, data), encoding="utf-8", errors="replace")
 

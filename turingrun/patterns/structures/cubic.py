@@ -16,7 +16,7 @@ MIN_BALANCE = 0.5
 MIN_BENT_CORE = 0.2  # the match from which a lattice may be a bent one
 MIN_BENT_MATCH = 0.85  # and the match that it needs once straightened, as that fit has more freedom
 MAX_BEND = 0.15
-NECK = 0.17  # halfway from spheres that just touch at the mean level to the 1/3 of cos x + cos y + cos z
+NECK = 0.21  # spheres that are apart at half height reach 0.18 in simulations, and cos x + cos y + cos z has 1/3
 
 
 @dataclass(frozen=True)
