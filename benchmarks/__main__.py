@@ -23,7 +23,7 @@ def main() -> int:
     known = benchmark_names()
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(known)}; default all")
-    parser.add_argument("--repeats", type=int, default=7, help="timed rounds for each row")
+    parser.add_argument("--repeats", type=int, default=15, help="timed rounds for each row")
     parser.add_argument("--only", default="", metavar="TEXT", help="only rows whose work contains this text")
     options = parser.parse_args()
     if unknown := set(options.names) - set(known):
