@@ -23,10 +23,13 @@ def measure_rates(problem: Problem, fields: np.ndarray, time: float = 0.0, forci
     centre = flat.mean(axis=1, dtype=np.float64) if problem.steady_state is None else np.array(problem.steady_state)
     state = np.column_stack([flat[:, cells], centre])  # the last column stands for the uniform state
     values = {**problem.values(time), **{f"m{i}": np.append(row[cells], row.mean()) for i, row in enumerate(maps)}}
-    jacobian = np.nan_to_num(model.jacobian_at(state, values), nan=0.0, posinf=0.0, neginf=0.0)
-    diffusion = np.nan_to_num(model.diffusion_at(state, values), nan=0.0, posinf=0.0, neginf=0.0)
+    jacobian, variable = _finite(model.jacobian_at(state, values)), problem.form.variable_diffusion
+    diffusion = _finite(model.diffusion_at(state, values) if variable else problem.diffusion[..., None])
     reactions = eigenvalues(jacobian[..., :-1])
-    spreading = eigenvalues(diffusion[..., :-1] if problem.form.variable_diffusion else diffusion[..., :1])
+    if variable or model.cross_diffusion:
+        spreading = eigenvalues(diffusion[..., :-1] if variable else diffusion)
+    else:
+        spreading = diffusion.diagonal()
     return Rates(
         stiffness=float(np.abs(reactions).max()),
         swing=float(max(reactions.real.max(), np.abs(reactions.imag).max(), forcing)),
@@ -49,14 +52,18 @@ def is_poised(problem: Problem, fields: np.ndarray, end: float) -> bool:
     resting = speeds <= _AT_REST * speeds.max()
     if resting.mean() < 0.1 or resting.all():
         return False
-    jacobian = np.nan_to_num(model.jacobian_at(state, values)[..., resting], nan=0.0, posinf=0.0, neginf=0.0)
+    jacobian = _finite(model.jacobian_at(state, values)[..., resting])
     return bool((eigenvalues(jacobian).real.max(axis=0) * end > _TIPPING).sum() >= 0.1 * len(cells))
+
+
+def _finite(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isfinite(values), values, 0.0)
 
 
 def eigenvalues(matrices: np.ndarray) -> np.ndarray:
     """Of matrices (i, j, cell), as (root, cell); in closed form for two species, which is far quicker."""
     if len(matrices) != 2:
         return np.linalg.eigvals(matrices.transpose(2, 0, 1)).T
-    (a, b), (c, d) = np.clip(matrices, -1e150, 1e150)
+    (a, b), (c, d) = matrices.clip(-1e150, 1e150)
     root = np.sqrt(((a - d) / 2) ** 2 + b * c + 0j)
     return np.array([(a + d) / 2 + root, (a + d) / 2 - root])

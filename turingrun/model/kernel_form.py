@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from turingrun.model.expression import SPACE, TIME, Expr, extract, name, substitute
 from turingrun.model.model import Model
@@ -22,7 +23,7 @@ class KernelForm:
     signals: tuple[Expr, ...]
     """Worked out once per step, from the constants and _t."""
 
-    @property
+    @cached_property
     def variable_diffusion(self) -> bool:
         """Whether a diffusion coefficient depends on the species, on position or on time."""
         return any(not label.startswith("c") for row in self.model.diffusion for d in row for label in d.names)

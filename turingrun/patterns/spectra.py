@@ -24,7 +24,7 @@ __all__ = [
 ]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Modes:
     """The modes of a box, sorted into shells of |k| that are one lowest wavenumber wide."""
 
@@ -37,11 +37,17 @@ class _Modes:
 
     def centre(self, power: np.ndarray, shell: int) -> float:
         """The mean |k| in a shell and its neighbours, weighted by power squared so that a lone mode prevails."""
-        chosen = np.flatnonzero((self.shell >= shell - 1) & (self.shell <= shell + 1))
-        indices = np.unravel_index(chosen, power.shape)
-        lengths = np.sqrt(sum(k[index] ** 2 for k, index in zip(self.axes, indices, strict=True)))
+        chosen, lengths = _around(self, shell)
         weights = power.ravel()[chosen].astype(float) ** 2
         return float(weights @ lengths / weights.sum())
+
+
+@lru_cache(maxsize=4)
+def _around(modes: _Modes, shell: int) -> tuple[np.ndarray, np.ndarray]:
+    """The flat indices and |k| of the modes in a shell and its neighbours. A run asks for the same ones many times."""
+    chosen = np.flatnonzero((modes.shell >= shell - 1) & (modes.shell <= shell + 1))
+    indices = np.unravel_index(chosen, modes.shell.shape)
+    return chosen, np.sqrt(sum(k[index] ** 2 for k, index in zip(modes.axes, indices, strict=True)))
 
 
 @lru_cache(maxsize=4)
@@ -77,7 +83,7 @@ def _transform(values: np.ndarray, grid: Grid, bases: tuple[str, ...]) -> tuple[
         values = np.abs(values)
     values *= values
     if periodic:  # the real transform leaves out the mirror image of these modes
-        np.moveaxis(values, periodic[-1], 0)[1 : (grid.shape[periodic[-1]] + 1) // 2] *= 2
+        values.swapaxes(periodic[-1], 0)[1 : (grid.shape[periodic[-1]] + 1) // 2] *= 2
     values /= values.sum()
     return _modes(grid.shape, grid.size, bases), values
 
