@@ -155,8 +155,9 @@ def memory() -> Iterator[Line]:
 
 
 if __name__ == "__main__":
+    # Those that work in this process come last, since a child's peak memory starts from its parent's.
     measures = {
-        measure.__name__: measure for measure in (start_up, theory, cores, scaling, labelling, memory, many_runs)
+        measure.__name__: measure for measure in (start_up, theory, cores, memory, many_runs, scaling, labelling)
     }
     logging.disable(logging.WARNING)
     print("| measure | value | target |\n|---|---|---|")

@@ -1,5 +1,7 @@
 """The `turingrun` command. Each command imports what it needs when it runs, so that --help is quick."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -72,6 +74,9 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit status: 0 every run has an outcome; 1 some failed or are missing; 2 bad input; 130 or 143 a signal."""
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")  # the cores are for runs, not for small matrices
+    if arguments is None:  # the process is ours: spare it collecting among the imports, on the way in and out
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     logger, handler = logging.getLogger("turingrun"), MessageHandler()
     logger.addHandler(handler)
     try:
